@@ -1,0 +1,89 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { findProgram } from '../../scripts/programs.js';
+
+export { lacks } from '../../scripts/programs.js';
+
+export const HOST = '127.0.0.1';
+
+export async function freePort() {
+  const server = createServer().listen(0, HOST);
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** A Redis of the test's own. With `persistent`, its data outlives `kill`. */
+export function startRedis({ persistent = false } = {}) {
+  return startServer('redis-server', ['PING\r\n', '+PONG'], (port, folder) => [
+    ...['--bind', HOST, '--port', port, '--dir', folder, '--save', ''],
+    ...(persistent ? ['--appendonly', 'yes', '--appendfsync', 'always'] : []),
+  ]);
+}
+
+/** A Memcached of the test's own. */
+export function startMemcached() {
+  const user = process.getuid?.() === 0 ? ['-u', 'root'] : [];
+  return startServer('memcached', ['version\r\n', 'VERSION'], (port) => [
+    '-l',
+    HOST,
+    '-p',
+    port,
+    '-U',
+    '0',
+    ...user,
+  ]);
+}
+
+async function startServer(program, greeting, argumentsFor) {
+  const path = findProgram(program);
+  if (!path) throw new Error(`${program} is not installed.`);
+  const port = await freePort();
+  const folder = mkdtempSync(join(tmpdir(), 'pipeloom-server-'));
+  let child;
+  const running = () => child?.exitCode === null && child.signalCode === null;
+  const killNow = () => child?.kill('SIGKILL');
+  process.once('exit', killNow);
+
+  const server = {
+    host: HOST,
+    port,
+    /** Starts it again after `kill`, on the same port. */
+    async start() {
+      if (running()) return;
+      child = spawn(path, argumentsFor(String(port), folder), { stdio: 'ignore' });
+      for (let tries = 0; !(await answers(port, greeting)); tries++) {
+        if (!running() || tries > 1000) throw new Error(`${program} did not start on port ${port}.`);
+        await sleep(20);
+      }
+    },
+    async kill() {
+      if (running()) await Promise.all([once(child, 'exit'), killNow()]);
+    },
+    /** It goes on accepting connections, and answers nothing until `thaw`. */
+    freeze: () => child.kill('SIGSTOP'),
+    thaw: () => child.kill('SIGCONT'),
+    /** Ends it for good. */
+    async stop() {
+      await server.kill();
+      process.off('exit', killNow);
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+  await server.start();
+  return server;
+}
+
+function answers(port, [question, answer]) {
+  return new Promise((resolve) => {
+    const socket = connect(port, HOST, () => socket.write(question));
+    socket.on('data', (data) => (resolve(String(data).startsWith(answer)), socket.destroy()));
+    socket.on('error', () => resolve(false)).on('close', () => resolve(false));
+  });
+}
