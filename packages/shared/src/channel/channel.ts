@@ -1,0 +1,103 @@
+import { aCount, checkOptions } from '../errors/options.js';
+import { PipelineError } from '../errors/pipeline-error.js';
+import { abandon } from '../run/promises.js';
+import { DEFAULT_CAPACITY, END, type End } from './end.js';
+import { Queue } from './queue.js';
+
+/** What a {@link Channel} takes. */
+export interface ChannelOptions {
+  /** How many items it holds before a push waits. The default is 256. */
+  readonly capacity?: number | undefined;
+}
+
+/**
+ * A bounded queue between asynchronous producers and consumers.
+ *
+ * @example
+ * ```ts
+ * const jobs = new Channel<string>({ capacity: 10 });
+ * await jobs.push('a');
+ * jobs.close();
+ * for await (const job of jobs) console.log(job);
+ * ```
+ */
+export class Channel<T> implements AsyncIterable<Awaited<T>> {
+  /** How many items it holds before a push waits. */
+  readonly capacity: number;
+  // Items past the capacity are those of the waiting pushes, in the same order.
+  readonly #items = new Queue<T>();
+  readonly #pushes = new Queue<() => void>();
+  readonly #reads = new Queue<{ takes: boolean; resolve(item: T | End): void }>();
+  #closed = false;
+
+  constructor(options?: ChannelOptions) {
+    checkOptions(options, { capacity: aCount }, 'Channel');
+    this.capacity = options?.capacity ?? DEFAULT_CAPACITY;
+  }
+
+  /** How many items it holds, not counting those of pushes that wait. */
+  get length(): number {
+    return this.#items.length - this.#pushes.length;
+  }
+
+  /** Whether `close` was called. There may still be items to read. */
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  /** Adds an item, and resolves once there is room for it. Pushes keep their order, awaited or not. */
+  async push(item: T): Promise<void> {
+    if (this.#closed)
+      throw refusal('CLOSED', 'is closed, so it takes no more items. Push before calling close.');
+    if (item === END) throw refusal('INVALID_INPUT', 'cannot carry END as an item. Call close to end it.');
+    // Its rejection belongs to whoever reads it.
+    abandon(item);
+    this.#items.push(item);
+    this.#serveReads();
+    if (this.#items.length > this.capacity) await new Promise<void>((resolve) => this.#pushes.push(resolve));
+  }
+
+  /** Takes the next item, or gives `END` when the channel is closed and empty. */
+  pop(): Promise<Awaited<T> | End> {
+    return this.#read(true);
+  }
+
+  /** As `pop`, but leaves the item where it is. */
+  peek(): Promise<Awaited<T> | End> {
+    return this.#read(false);
+  }
+
+  /** Refuses further pushes. What was pushed before can still be read. */
+  close(): void {
+    this.#closed = true;
+    this.#serveReads();
+  }
+
+  /** Reads until the end. Leaving the loop early keeps the channel open. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<Awaited<T>, void> {
+    for (let item = await this.pop(); item !== END; item = await this.pop()) yield item as Awaited<T>;
+  }
+
+  #read(takes: boolean): Promise<Awaited<T> | End> {
+    return new Promise<T | End>((resolve) => {
+      this.#reads.push({ takes, resolve });
+      this.#serveReads();
+    }) as Promise<Awaited<T> | End>;
+  }
+
+  #serveReads(): void {
+    while (this.#reads.length > 0 && (this.#items.length > 0 || this.#closed)) {
+      const { takes, resolve } = this.#reads.shift();
+      if (this.#items.length === 0) resolve(END);
+      else if (!takes) resolve(this.#items.peek());
+      else {
+        resolve(this.#items.shift());
+        if (this.#pushes.length > 0) this.#pushes.shift()();
+      }
+    }
+  }
+}
+
+function refusal(code: 'CLOSED' | 'INVALID_INPUT', detail: string): PipelineError {
+  return new PipelineError(code, `The channel ${detail}`);
+}

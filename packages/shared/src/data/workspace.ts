@@ -1,0 +1,114 @@
+import type { OptionRule } from '../errors/options.js';
+import { PipelineError } from '../errors/pipeline-error.js';
+import { listNames, suggest } from '../errors/suggest.js';
+import type { Copies } from './copy.js';
+import { setOwn, type Values } from './records.js';
+import { ABSENT, lazyRecord, proxiedRecord, touchedIn } from './views.js';
+
+/** `'deep'` gives each step its own copy of nested data. `'shallow'` passes values by reference. */
+export type Isolation = 'deep' | 'shallow';
+
+export const anIsolation: OptionRule = [
+  "'deep' or 'shallow'",
+  (value) => value === 'deep' || value === 'shallow',
+];
+
+/** Up to this many names, a view is an ordinary object. Past it, making one per task would be quadratic. */
+const MAX_PLAIN_VIEW = 128;
+
+/** What the names written since a proxied view was made held before, so that the view never sees later writes. */
+interface Journal {
+  readonly before: Map<string, unknown>;
+  readonly deleted: Set<string>;
+  next?: Journal;
+}
+
+/** The named values of one run. Steps get copies, so a stored value is replaced but never edited. */
+export class Workspace {
+  /** Change it through the methods. It is the run's result at the end. */
+  readonly values: Values;
+  #journal: Journal | undefined;
+
+  /** @param values - A record that the workspace may keep and change. */
+  constructor(values: Values) {
+    this.values = values;
+  }
+
+  has(name: string): boolean {
+    return Object.hasOwn(this.values, name);
+  }
+
+  /** The stored value itself, or `MISSING_INPUT`. */
+  get(name: string): unknown {
+    const value = this.values[name];
+    // What an object inherits is a function or an object, so other values need no second look-up.
+    const doubtful = value === undefined || typeof value === 'object' || typeof value === 'function';
+    if (doubtful && !this.has(name)) throw missingInput(name, Object.keys(this.values));
+    return value;
+  }
+
+  set(name: string, value: unknown): void {
+    if (this.#journal) this.#remember(this.#journal, name);
+    setOwn(this.values, name, value);
+  }
+
+  merge(record: Values): void {
+    for (const name of Object.keys(record)) this.set(name, record[name]);
+  }
+
+  /** A record of every name that a step may edit. With `copies`, so may it edit the values that it reads. */
+  view(copies: Copies | true | undefined): Values {
+    if (!this.#journal) {
+      const view = { ...this.values };
+      let count = 0;
+      let nested: string[] | undefined;
+      for (const name in view) {
+        count++;
+        if (copies && typeof view[name] === 'object' && view[name] !== null) (nested ??= []).push(name);
+      }
+      if (count <= MAX_PLAIN_VIEW)
+        return nested ? lazyRecord(view, nested, copies === true ? new Map() : copies!) : view;
+    }
+    return this.#proxiedView(copies === true ? new Map() : copies);
+  }
+
+  /** Takes over all that was done to the latest view, deletions too. */
+  commit(view: Values): void {
+    const journal = this.#journal;
+    for (const name of journal ? journal.deleted : Object.keys(this.values)) {
+      if (Object.hasOwn(view, name)) continue;
+      if (journal) this.#remember(journal, name);
+      delete this.values[name];
+    }
+    this.merge(touchedIn(view));
+  }
+
+  #proxiedView(copies: Copies | undefined): Values {
+    const first: Journal = { before: new Map(), deleted: new Set() };
+    if (this.#journal) this.#journal.next = first;
+    this.#journal = first;
+    const get = (name: string): unknown => {
+      for (let at: Journal | undefined = first; at; at = at.next)
+        if (at.before.has(name)) return at.before.get(name);
+      return this.has(name) ? this.values[name] : ABSENT;
+    };
+    const names = (): string[] => {
+      const all = Object.keys(this.values);
+      for (let at: Journal | undefined = first; at; at = at.next)
+        at.before.forEach((_, name) => all.push(name));
+      return all;
+    };
+    return proxiedRecord({ get, names, deleted: first.deleted }, copies);
+  }
+
+  #remember({ before }: Journal, name: string): void {
+    if (!before.has(name)) before.set(name, this.has(name) ? this.values[name] : ABSENT);
+  }
+}
+
+export function missingInput(name: string, names: readonly string[]): PipelineError {
+  return new PipelineError(
+    'MISSING_INPUT',
+    `needs "${name}", which is not in the workspace (it has: ${listNames(names)}).${suggest(name, names)}`,
+  );
+}

@@ -1,0 +1,28 @@
+import { describeStep } from '../steps/describe-step.js';
+import type { Step } from '../steps/step.types.js';
+import { arrowLabel, figureOf, type Shape } from './figure.js';
+
+/** A step as a Graphviz diagram, nested models included. The text is the same each time. */
+export function toDot(step: Step): string {
+  const { root, arrows } = figureOf(describeStep(step));
+  const out = ['digraph {', '  rankdir=LR;', '  node [shape=box];'];
+  const write = ({ id, lines, port, parts }: Shape, indent: string): void => {
+    const label = `label=${quote(lines.join('\n'))}`;
+    if (!parts) return void out.push(`${indent}${id} [${label}${port ? ', shape=oval' : ''}];`);
+    out.push(`${indent}subgraph cluster_${id} {`, `${indent}  ${label};`);
+    for (const part of parts) write(part, `${indent}  `);
+    out.push(`${indent}}`);
+  };
+  write(root, '  ');
+  for (const arrow of arrows) {
+    const style = arrow.feedback ? ', style=dashed' : '';
+    out.push(`  ${arrow.from} -> ${arrow.to} [label=${quote(arrowLabel(arrow))}${style}];`);
+  }
+  return `${out.join('\n')}\n}\n`;
+}
+
+// Graphviz reads backslash escapes and HTML entities in a label.
+function quote(text: string): string {
+  const escaped = text.replace(/["\\]/g, '\\$&').replace(/&/g, '&amp;');
+  return `"${escaped.replace(/\r\n?|\n/g, '\\n').replace(/\p{Cc}/gu, ' ')}"`;
+}

@@ -1,0 +1,47 @@
+const MAX_LENGTH = 100;
+
+/**
+ * A value on one line of at most 100 characters, for a message or a log. It reads no more of the value than
+ * it shows, runs no getter, and never throws.
+ */
+export function preview(value: unknown): string {
+  let text = '';
+  const list = <T>(open: string, items: Iterable<T>, each: (item: T) => void, close: string): void => {
+    text += open;
+    let separator = '';
+    for (const item of items) {
+      if (text.length > MAX_LENGTH) return;
+      text += separator;
+      separator = ', ';
+      each(item);
+    }
+    text += close;
+  };
+  const write = (item: unknown): void => {
+    if (typeof item === 'string') text += JSON.stringify(item.slice(0, MAX_LENGTH));
+    else if (typeof item === 'bigint') text += `${item}n`;
+    else if (typeof item === 'function') text += `function ${item.name}`.trim();
+    else if (typeof item !== 'object' || item === null || item instanceof Error) text += String(item);
+    else if (item instanceof Date) text += `Date(${item.toJSON()})`;
+    else if (Array.isArray(item)) list('[', item, write, ']');
+    else if (item instanceof Map || item instanceof Set)
+      list<unknown>(`${item.constructor.name} [`, item, write, ']');
+    else {
+      const type = (Object.getPrototypeOf(item) as object | null)?.constructor?.name ?? 'Object';
+      const field = (key: string): void => {
+        const property = Object.getOwnPropertyDescriptor(item, key)!;
+        text += `${key}: `;
+        if (property.get) text += '…';
+        else write(property.value);
+      };
+      if (type === 'Object') list('{', Object.keys(item), field, '}');
+      else text += `${type} {…}`;
+    }
+  };
+  try {
+    write(value);
+  } catch {
+    text += '…';
+  }
+  return (text.length > MAX_LENGTH ? `${text.slice(0, MAX_LENGTH - 1)}…` : text).replace(/\p{Cc}/gu, ' ');
+}

@@ -1,0 +1,31 @@
+export type { Binding } from './binding/binding.types.js';
+export { Channel, type ChannelOptions } from './channel/channel.js';
+export { END, type End } from './channel/end.js';
+export type { Schema, SchemaInput, SchemaOutput, SchemaResult } from './data/schema.js';
+export type { Isolation } from './data/workspace.js';
+export { toDot } from './diagrams/to-dot.js';
+export { toMermaid } from './diagrams/to-mermaid.js';
+export {
+  causeOf,
+  isPipelineError,
+  PipelineError,
+  type ErrorCode,
+  type PipelineErrorOptions,
+  type SchemaIssue,
+} from './errors/pipeline-error.js';
+export type {
+  EventDetail,
+  Observer,
+  PipelineEvent,
+  PortMetrics,
+  StepKind,
+  StreamMetrics,
+} from './observe/observer.js';
+export type { StepContext } from './run/context.js';
+export type { RunOptions } from './run/start.js';
+export { defineStep, type DefinedStep, type StepOptions } from './steps/define-step.js';
+export { describeStep } from './steps/describe-step.js';
+export type { EdgeDescription, PortDescription, StepDescription } from './steps/description.js';
+export type { InputOf, Model, OutputOf, Step } from './steps/step.types.js';
+export { toFunction } from './steps/to-function.js';
+export { withContext } from './steps/with-context.js';

@@ -1,0 +1,59 @@
+import { PipelineError } from '../errors/pipeline-error.js';
+import type { Definition } from '../steps/protocol.js';
+import { throwIfAborted, untilAborted } from './abort.js';
+import { failure } from './failure.js';
+import { abandon, isThenable, type MaybePromise } from './promises.js';
+import type { Scope } from './scope.js';
+
+/** Calls a step in its scope. Gives the result, or a native promise of it; what it throws has its path. */
+export function runStep(
+  definition: Definition,
+  args: readonly unknown[],
+  scope: Scope,
+): MaybePromise<unknown> {
+  let result: unknown;
+  try {
+    result = callStep(definition, args, scope);
+  } catch (error) {
+    throw failure(error, scope);
+  }
+  if (!(result instanceof Promise)) return result;
+  return result.catch((error: unknown) => {
+    throw failure(error, scope);
+  });
+}
+
+/** As {@link runStep}, but what a function throws comes out as it was. */
+export function callStep(
+  definition: Definition,
+  args: readonly unknown[],
+  scope: Scope,
+  self?: unknown,
+): MaybePromise<unknown> {
+  throwIfAborted(scope);
+  if (scope.sync && definition.async) throw notSync();
+  const result = definition.call(args, scope, self);
+  if (!isThenable(result)) return result;
+  return definition.kind === 'function' || scope.sync ? waitFor(result, scope) : Promise.resolve(result);
+}
+
+/** Waits for a promise that user code gave: not in a synchronous run, and no longer than until an abort. */
+export function waitFor<T>(work: PromiseLike<T>, scope: Scope): Promise<T> {
+  if (scope.sync) {
+    abandon(work);
+    throw notSync();
+  }
+  return untilAborted(work, scope.patient ? undefined : scope.signal);
+}
+
+/** {@link waitFor}, for what may be no promise. */
+export function settle<T>(value: T | PromiseLike<T>, scope: Scope): MaybePromise<T> {
+  return isThenable(value) ? waitFor(value as PromiseLike<T>, scope) : value;
+}
+
+export function notSync(): PipelineError {
+  return new PipelineError(
+    'NOT_SYNC',
+    'is asynchronous, but the run is not. Make it synchronous, or use run or wrap in place of runSync or wrapSync.',
+  );
+}

@@ -1,0 +1,38 @@
+import { invalidDefinition } from '../errors/options.js';
+import { isPipelineError, PipelineError, withPath } from '../errors/pipeline-error.js';
+import type { Definition } from './protocol.js';
+
+/** Models call each other on the stack, and this many fit on it with room to spare. */
+export const MAX_MODEL_DEPTH = 256;
+
+/**
+ * Checks the wiring of a model and of every model inside it, so that a mistake anywhere is found before any
+ * step runs. An error's path starts below the model.
+ */
+export function verify(definition: Definition, outer?: Definition[]): void {
+  const nested = definition.prepare?.();
+  if (!nested?.length) return;
+  const open = enterModel(definition, outer);
+  for (const [inner, ...path] of nested) {
+    try {
+      verify(inner, open);
+    } catch (error) {
+      throw isPipelineError(error) ? withPath(error, [...path, ...error.path]) : error;
+    }
+  }
+  open.pop();
+}
+
+/** Adds a model to the list of those that a walk is inside. The caller pops it. */
+export function enterModel(definition: Definition, open: Definition[] = []): Definition[] {
+  if (open.includes(definition)) {
+    throw invalidDefinition('contains itself. To repeat it, call its run from a function.');
+  }
+  if (open.push(definition) > MAX_MODEL_DEPTH) {
+    throw new PipelineError(
+      'LIMIT_EXCEEDED',
+      `nests more than ${MAX_MODEL_DEPTH} models. Put them side by side.`,
+    );
+  }
+  return open;
+}

@@ -1,0 +1,21 @@
+import { startRun, type RunOptions } from '../run/start.js';
+import { definitionOf } from './protocol.js';
+import type { InputOf, OutputOf, Step } from './step.types.js';
+
+/**
+ * Any step as an async function of one input. Each call is a run, so it rejects with a `PipelineError`.
+ *
+ * @example
+ * ```ts
+ * const price = toFunction(PricePipeline);
+ * await price({ sku: 'A-1' }, { signal });
+ * ```
+ */
+export function toFunction<S extends Step>(
+  step: S,
+): (input: InputOf<S>, options?: RunOptions) => Promise<OutputOf<S>> {
+  const definition = definitionOf(step, 'toFunction');
+  // `Array.prototype.map` and its like pass an index second.
+  return (input, options) =>
+    startRun(definition, [input], typeof options === 'number' ? undefined : options) as Promise<OutputOf<S>>;
+}

@@ -1,0 +1,28 @@
+import { aFunction, checkValue } from '../errors/options.js';
+import { contextOf, type StepContext } from '../run/context.js';
+import { rootScope } from '../run/start.js';
+import { asStep, functionDefinition, nameOf, type Definition, type UserFunction } from './protocol.js';
+
+/**
+ * A step whose function gets `{ signal, path }` before its arguments. Called outside a run, it gets a signal
+ * that never aborts.
+ *
+ * @example
+ * ```ts
+ * const download = withContext(({ signal }, url: string) => fetch(url, { signal }));
+ * ```
+ */
+export function withContext<Args extends unknown[], Result>(
+  fn: (context: StepContext, ...args: Args) => Result,
+): (...args: Args) => Result {
+  checkValue('its argument', fn, aFunction, 'withContext');
+  const definition: Definition = {
+    ...functionDefinition(fn as UserFunction),
+    fn: undefined,
+    call: (args, scope, self) => fn.call(self, contextOf(scope), ...(args as Args)),
+  };
+  function step(this: unknown, ...args: Args): Result {
+    return definition.call(args, rootScope(nameOf(definition), undefined, false), this) as Result;
+  }
+  return asStep(step, definition, fn.name, Math.max(0, fn.length - 1));
+}
