@@ -1,0 +1,64 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
+import { nextMessage } from './children.js';
+import type { Timing } from './contender.process.js';
+import { ROWS } from './rows.js';
+
+/** How to measure. */
+export interface Method {
+  /** Timed runs per contender. One more comes first, untimed. */
+  readonly runs: number;
+  /** The share of each row's size to run at. */
+  readonly scale: number;
+}
+
+/** A measured row. */
+export interface Comparison {
+  readonly name: string;
+  readonly work: string;
+  readonly unit: string;
+  readonly size: number;
+  /** `ratio` is how many times as fast as this contender the first one is. */
+  readonly contenders: readonly { name: string; ns: number; ratio: number; target?: number | undefined }[];
+}
+
+/** Runs each contender in a process of its own. They take turns, so that a machine's drift falls on all alike. */
+export async function compare(name: string, { runs, scale }: Method): Promise<Comparison> {
+  const { row } = await ROWS[name]!();
+  const size = Math.max(10, Math.round(row.size * scale));
+  const entrants: { name: string; child: ChildProcess; times: number[] }[] = [];
+  try {
+    for (const contender of Object.keys(row.contenders)) {
+      const child = fork(new URL('contender.process.js', import.meta.url), [name, contender]);
+      entrants.push({ name: contender, child, times: [] });
+      await nextMessage(child);
+    }
+    let expected: unknown;
+    for (let run = 0; run <= runs; run++) {
+      for (const entrant of entrants) {
+        entrant.child.send(size);
+        const { ms, answer } = await nextMessage<Timing>(entrant.child);
+        expected ??= answer;
+        if (answer === undefined || !isDeepStrictEqual(answer, expected)) {
+          throw new Error(
+            `${name}: ${entrant.name} computed ${JSON.stringify(answer)}, not ${JSON.stringify(expected)}.`,
+          );
+        }
+        if (run > 0) entrant.times.push(ms);
+      }
+    }
+  } finally {
+    const connected = entrants.map(({ child }) => child).filter((child) => child.connected);
+    await Promise.all(connected.map((child) => (child.disconnect(), once(child, 'exit'))));
+  }
+  const nsOf = ({ times }: { times: number[] }): number =>
+    (times.toSorted((a, b) => a - b)[runs >> 1]! * 1e6) / size;
+  const contenders = entrants.map((entrant) => ({
+    name: entrant.name,
+    ns: nsOf(entrant),
+    ratio: nsOf(entrant) / nsOf(entrants[0]!),
+    target: row.targets[entrant.name],
+  }));
+  return { name, work: row.work, unit: row.unit, size, contenders };
+}

@@ -1,0 +1,108 @@
+import { BasePipeline, processPipe } from '@pipeloom/class-pipeline';
+import { MemoryCache, wrap } from '@pipeloom/exec-wrapper';
+import { filter, map, port, reduce, StreamWorkflow } from '@pipeloom/streams';
+import { Workflow } from '@pipeloom/workspace';
+
+/** Work whose cost should grow no faster than its size. Building the pipeline is part of it. */
+export interface GrowthJob {
+  /** The smaller of the two sizes. The larger is ten times this. */
+  readonly size: number;
+  /** A cap on the heap, for a job that should need no more at any size. */
+  readonly heapMb?: number;
+  /** Gives `size` back, having counted to it. */
+  run(size: number): Promise<number>;
+}
+
+const next = (n: number): number => n + 1;
+const upTo = (size: number): number[] => Array.from({ length: size }, (_, i) => i);
+
+function chainOfTasks(wf: Workflow, size: number): Workflow {
+  for (const i of upTo(size)) wf.addTask(next, { inputs: `n${i}`, outputs: `n${i + 1}` });
+  return wf;
+}
+
+export const GROWTH_JOBS: Record<string, GrowthJob> = {
+  'stream items': {
+    size: 10_000_000,
+    heapMb: 64,
+    async run(size) {
+      function* items(): Generator<number> {
+        for (let i = 0; i < size; i++) yield i;
+      }
+      const wf = new StreamWorkflow({ ins: { n: port<number>() }, outs: { count: port<number>() } });
+      wf.ins.n
+        .pipe(map((n) => ({ n })))
+        .pipe(filter(({ n }) => n >= 0))
+        .pipe(reduce(next, 0))
+        .pipe(wf.outs.count);
+      return (await wf.run({ n: items() })).count[0]!;
+    },
+  },
+  streams: {
+    size: 1000,
+    async run(size) {
+      const wf = new StreamWorkflow({ ins: { n: port<number>() }, outs: { n: port<number>() } });
+      let last = wf.ins.n.pipe(map(next));
+      for (let i = 1; i < size; i++) last = last.pipe(map(next));
+      last.pipe(wf.outs.n);
+      return (await wf.run({ n: upTo(100) })).n[0]!;
+    },
+  },
+  tasks: {
+    size: 1000,
+    run: async (size) => (await chainOfTasks(new Workflow(), size).run({ n0: 0 }))[`n${size}`],
+  },
+  'tasks, with concurrency': {
+    size: 1000,
+    run: async (size) =>
+      (await chainOfTasks(new Workflow({ concurrency: 8 }), size).run({ n0: 0 }))[`n${size}`],
+  },
+  'names, each task given all': {
+    size: 1000,
+    async run(size) {
+      const wf = new Workflow();
+      for (const i of upTo(size)) wf.addTask((all) => ({ [`n${i + 1}`]: { count: all[`n${i}`].count + 1 } }));
+      return (await wf.run({ n0: { count: 0 } }))[`n${size}`].count;
+    },
+  },
+  pipes: {
+    size: 1000,
+    async run(size) {
+      class Long extends BasePipeline {
+        static override pipeline = upTo(size).map((i) => `pipe${i}`);
+      }
+      for (const i of upTo(size)) {
+        const pipe = processPipe(({ [`n${i}`]: n }: Record<string, number>) => ({ [`n${i + 1}`]: n! + 1 }));
+        Object.assign(Long, { [`pipe${i}`]: pipe });
+      }
+      return (await Long.run({ n0: 0 }))[`n${size}`] as number;
+    },
+  },
+  'nested workflows, 100 runs': {
+    size: 20,
+    async run(size) {
+      let wf = new Workflow();
+      for (let i = 0; i < size; i++)
+        wf = new Workflow().addTask(wf).addTask(next, { inputs: 'n', outputs: 'n' });
+      for (let i = 1; i < 100; i++) await wf.run({ n: 0 });
+      return (await wf.run({ n: 0 })).n;
+    },
+  },
+  'cache keys': {
+    size: 10_000,
+    async run(size) {
+      let misses = 0;
+      const cached = wrap(async (_id: number) => misses++, { cache: new MemoryCache({ maxEntries: size }) });
+      for (const id of [...upTo(size), ...upTo(size)]) await cached(id);
+      return misses;
+    },
+  },
+  'runs at once, on one signal': {
+    size: 1000,
+    async run(size) {
+      const { signal } = new AbortController();
+      const wf = new Workflow<{ n: number }>().addTask(async (n) => n + 1, { inputs: 'n', outputs: 'n' });
+      return (await Promise.all(upTo(size).map((n) => wf.run({ n }, { signal })))).at(-1)!.n;
+    },
+  },
+};

@@ -1,0 +1,14 @@
+import type { Row } from './row.js';
+
+/** Every row, in the order of the table. Each is loaded only by the processes that need it. */
+export const ROWS: Record<string, () => Promise<{ row: Row }>> = {
+  chain: () => import('./rows/chain.js'),
+  diamond: () => import('./rows/diamond.js'),
+  concurrent: () => import('./rows/concurrent.js'),
+  awaiting: () => import('./rows/awaiting.js'),
+  workflow: () => import('./rows/workflow.js'),
+  pipes: () => import('./rows/pipes.js'),
+  'cache-hit': () => import('./rows/cache-hit.js'),
+  'guarded-call': () => import('./rows/guarded-call.js'),
+  adapter: () => import('./rows/adapter.js'),
+};

@@ -1,0 +1,10 @@
+import { defineConfig } from 'tsup';
+
+export default defineConfig({
+  // Each file at the top of `src` that is started as a process.
+  entry: ['src/main.ts', 'src/*.process.ts'],
+  format: 'esm',
+  target: 'es2022',
+  removeNodeProtocol: false,
+  clean: true,
+});
