@@ -5,6 +5,8 @@ export * from './binding/inputs.js';
 export * from './binding/outputs.js';
 export { DEFAULT_CAPACITY } from './channel/end.js';
 export * from './channel/queue.js';
+export * from './codec/clone.js';
+export * from './codec/error-fields.js';
 export * from './data/copy.js';
 export * from './data/records.js';
 export { aSchema, formatField, isSchema, parse, schemaError } from './data/schema.js';

@@ -1,0 +1,63 @@
+import { isPipelineError, PipelineError } from '../errors/pipeline-error.js';
+
+// An error crosses as its kind and its fields. The reader may not have its class, so the kind is the nearest
+// class that every reader has.
+
+const BUILT_IN = [
+  'TypeError',
+  'RangeError',
+  'SyntaxError',
+  'ReferenceError',
+  'EvalError',
+  'URIError',
+  'AggregateError',
+  'Error',
+] as const;
+
+/** These cross even when they are not enumerable. */
+const STANDARD = ['name', 'message', 'stack', 'code', 'cause', 'errors', 'detail'];
+
+export type ErrorField = [key: string, value: unknown, enumerable: boolean];
+
+/** Whether `value` is an error, from any realm. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
+}
+
+export function errorKind(error: Error): string {
+  if (isPipelineError(error)) return 'PipelineError';
+  for (let level: object | null = error; level; level = Object.getPrototypeOf(level) as object | null) {
+    const name = level.constructor?.name;
+    if (BUILT_IN.some((kind) => kind === name)) return name;
+  }
+  return 'Error';
+}
+
+/** The standard fields, inherited ones too, and the error's own enumerable ones. */
+export function errorFields(error: Error): ErrorField[] {
+  const enumerable = new Set(Object.keys(error));
+  const prototype = prototypeOf(errorKind(error));
+  const fields: ErrorField[] = [];
+  for (const key of new Set([...enumerable, ...STANDARD])) {
+    const value: unknown = Reflect.get(error, key);
+    if (Object.hasOwn(error, key) || value !== Reflect.get(prototype, key))
+      fields.push([key, value, enumerable.has(key)]);
+  }
+  return fields;
+}
+
+/** An error with no fields yet, so that they can refer back to it. */
+export function blankError(kind: string): Error {
+  const error = new Error();
+  delete error.stack;
+  return Object.setPrototypeOf(error, prototypeOf(kind)) as Error;
+}
+
+export function setErrorField(error: Error, [key, value, enumerable]: ErrorField): void {
+  Object.defineProperty(error, key, { value, enumerable, writable: true, configurable: true });
+}
+
+function prototypeOf(kind: string): Error {
+  if (kind === 'PipelineError') return PipelineError.prototype;
+  return globalThis[BUILT_IN.find((name) => name === kind) ?? 'Error'].prototype;
+}

@@ -1,0 +1,50 @@
+import { MAX_DEPTH } from '../data/copy.js';
+import { PipelineError } from '../errors/pipeline-error.js';
+import { messageOf } from '../run/failure.js';
+
+const MAX_PLACE_LENGTH = 200;
+
+/** Why a value cannot be encoded. It learns its place on the way out, so a value that is fine pays nothing. */
+export class Refusal {
+  place = '';
+
+  constructor(
+    readonly what: string,
+    readonly remedy: string,
+    readonly options?: { cause: unknown },
+  ) {}
+}
+
+/** Thrown past the depth limit, where a place would be a thousand names long. */
+export const TOO_DEEP = Symbol();
+
+/** What to throw on, from the part of a value that `segment` leads to. */
+export function under(thrown: unknown, segment: string): unknown {
+  if (thrown === TOO_DEEP) return thrown;
+  const refusal =
+    thrown instanceof Refusal
+      ? thrown
+      : new Refusal('a value that throws when it is read', `It said: ${messageOf(thrown)}`, {
+          cause: thrown,
+        });
+  refusal.place = segment + refusal.place;
+  return refusal;
+}
+
+/** A property as it would be written: `.name`, `[2]` or `["two words"]`. */
+export function segmentOf(key: string | number): string {
+  return typeof key === 'string' && /^[a-z_$][\w$]*$/i.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
+}
+
+/** The error for the caller. */
+export function refusalError(thrown: unknown): PipelineError {
+  if (thrown === TOO_DEEP)
+    return new PipelineError(
+      'LIMIT_EXCEEDED',
+      `The value is nested more than ${MAX_DEPTH} levels deep, which the encoding does not take. Flatten it.`,
+    );
+  const { what, remedy, place, options } = under(thrown, '') as Refusal;
+  const shown = place.length > MAX_PLACE_LENGTH ? `…${place.slice(-MAX_PLACE_LENGTH)}` : place;
+  const where = shown && ` at ${shown.replace(/^\./, '')}`;
+  return new PipelineError('UNSERIALIZABLE', `Cannot encode ${what}${where}. ${remedy}`, options);
+}
