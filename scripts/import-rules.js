@@ -1,0 +1,84 @@
+// The rules of the architecture that show in imports.
+import { posix } from 'node:path';
+import ts from 'typescript';
+
+const PORTABLE = ['shared', 'streams', 'workspace', 'class-pipeline', 'exec-wrapper'];
+// What the main entry of a portable package may import from outside the repository.
+const PORTABLE_DEPENDENCIES = ['devalue', 'lru-cache'];
+
+/**
+ * Each broken rule, as a sentence.
+ * @param {Record<string, string>} sources The text of each source file, by its path from the root.
+ * @returns {string[]}
+ */
+export function brokenRules(sources) {
+  const graph = new Map(
+    Object.entries(sources).map(([file, text]) => [
+      file,
+      ts
+        .preProcessFile(text, true, true)
+        .importedFiles.map(({ fileName }) => resolve(fileName, file, sources)),
+    ]),
+  );
+  return [...crossings(graph), ...unportable(graph), ...cycles(graph)];
+}
+
+/** @typedef {Map<string, string[]>} Graph What each file imports: source files by path, all else by name. */
+
+/**
+ * @param {string} specifier
+ * @param {string} from
+ * @param {Record<string, string>} sources
+ */
+function resolve(specifier, from, sources) {
+  const [, name, entry = 'index'] = /^@pipeloom\/([^/]+)(?:\/(.+))?$/.exec(specifier) ?? [];
+  if (name) return `packages/${name}/src/${entry}.ts`;
+  if (!specifier.startsWith('.')) return specifier;
+  const file = posix.join(posix.dirname(from), specifier);
+  return file in sources ? file : file.replace(/\.js$/, '.ts');
+}
+
+/** @param {string} file */
+const packageOf = (file) => /^packages\/([^/]+)\//.exec(file)?.[1];
+
+/** @param {Graph} graph */
+function* crossings(graph) {
+  for (const [file, imports] of graph) {
+    for (const target of packageOf(file) ? imports : []) {
+      if (![undefined, 'shared', packageOf(file)].includes(packageOf(target))) {
+        yield `${file} imports ${packageOf(target)}. A package may import only shared.`;
+      }
+    }
+  }
+}
+
+/** @param {Graph} graph */
+function* unportable(graph) {
+  const reached = new Set(PORTABLE.map((name) => `packages/${name}/src/index.ts`));
+  for (const file of reached) {
+    for (const target of graph.get(file) ?? []) {
+      if (packageOf(target)) reached.add(target);
+      else if (!PORTABLE_DEPENDENCIES.includes(target)) {
+        yield `${file} imports ${target}, and a main entry reaches it. Move it behind a subpath export.`;
+      }
+    }
+  }
+}
+
+/** @param {Graph} graph */
+function cycles(graph) {
+  /** @type {string[]} */
+  const found = [];
+  const done = new Set();
+  /** @type {(file: string, trail: string[]) => void} */
+  const visit = (file, trail) => {
+    if (trail.includes(file))
+      found.push(`Import cycle: ${[...trail.slice(trail.indexOf(file)), file].join(' → ')}`);
+    else if (!done.has(file)) {
+      for (const target of new Set(graph.get(file))) visit(target, [...trail, file]);
+      done.add(file);
+    }
+  };
+  for (const file of graph.keys()) visit(file, []);
+  return found;
+}

@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { brokenRules } from '../scripts/import-rules.js';
+
+test('a model may import shared, and an app may import any model', () => {
+  const sources = {
+    'packages/streams/src/index.ts': `import { a } from '@pipeloom/shared/internal';`,
+    'packages/streams/src/rxjs.ts': `import 'rxjs';`,
+    'apps/demo/src/main.ts': `import '@pipeloom/streams'; import '@pipeloom/workspace'; import 'node:fs';`,
+  };
+  expect(brokenRules(sources)).toEqual([]);
+});
+
+test.for([
+  `import type { Workflow } from '@pipeloom/workspace';`,
+  `export * from '../../workspace/src/index.js';`,
+  `await import('@pipeloom/workspace');`,
+])('a model that imports another is reported: %s', (text) => {
+  expect(brokenRules({ 'packages/streams/src/a.ts': text })).toEqual([
+    'packages/streams/src/a.ts imports workspace. A package may import only shared.',
+  ]);
+});
+
+test('a Node module is reported however far from the main entry it is', () => {
+  const sources = {
+    'packages/workspace/src/index.ts': `export * from '@pipeloom/shared/internal';`,
+    'packages/shared/src/internal.ts': `import 'node:fs';`,
+  };
+  expect(brokenRules(sources)).toEqual([
+    expect.stringContaining('packages/shared/src/internal.ts imports node:fs'),
+  ]);
+});
+
+test('a cycle is reported with its files', () => {
+  const sources = {
+    'apps/a/src/a.ts': `import './b.js';`,
+    'apps/a/src/b.ts': `import type { A } from './a.js';`,
+  };
+  expect(brokenRules(sources)).toEqual(['Import cycle: apps/a/src/a.ts → apps/a/src/b.ts → apps/a/src/a.ts']);
+});
