@@ -1,4 +1,4 @@
-export type { Binding } from './binding/binding.types.js';
+export type { Binding, OpenRecord } from './binding/binding.types.js';
 export { Channel, type ChannelOptions } from './channel/channel.js';
 export { END, type End } from './channel/end.js';
 export type { Schema, SchemaInput, SchemaOutput, SchemaResult } from './data/schema.js';

@@ -1,35 +1,85 @@
+import type { Flatten } from '../steps/step.types.js';
+
 /** `inputs` or `outputs`: one name, a list of names, or a record from new names to their sources. */
 export type Binding<Name extends string = string> =
   Name | '*' | readonly (Name | '*')[] | { readonly [field: string]: Name | '*' };
 
-type ValueOf<W, Name> = Name extends '*' ? W : Name extends keyof W ? W[Name] : never;
+/** A value that its user chose not to type. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- Untyped names must fit any parameter.
+export type Untyped = any;
+
+/** Names that the compiler does not track: any name goes, with any type. */
+export type OpenRecord = Record<string, Untyped>;
+
+/** Whether `T` is `any` or an {@link OpenRecord}. */
+export type IsOpen<T> = 0 extends 1 & T
+  ? true
+  : string extends keyof T
+    ? 0 extends 1 & T[string & keyof T]
+      ? true
+      : false
+    : false;
+
+/** No names. */
+export type Nothing = Record<never, never>;
+
+/** The names of `T` that may be absent. */
+export type OptionalNames<T> = { [K in keyof T]-?: Nothing extends Pick<T, K> ? K : never }[keyof T];
+
+/** The names of `T` that must be there. */
+export type RequiredNames<T> = Exclude<keyof T, OptionalNames<T>>;
+
+/** The names that `Given` has with a type that `Wanted` does not take. */
+export type Misfits<Given, Wanted> = {
+  [K in keyof Wanted & keyof Given]: [Given[K]] extends [Wanted[K]] ? never : K;
+}[keyof Wanted & keyof Given];
+
+/** A sentence about each of `Names`, or `never` if there are none. */
+export type Say<Before extends string, Names, After extends string> = `${Before}${Names & string}${After}`;
+
+/** To intersect with a parameter: no demand if there is no `Problem`, and else its sentence, which nothing fits. */
+export type Unless<Problem> = [Problem] extends [never] ? unknown : Problem;
+
+/** All of `W`, as a step gets it. */
+export type Whole<W> = IsOpen<W> extends true ? Untyped : Flatten<W>;
+
+type ValueOf<W, Name> = Name extends '*' ? Whole<W> : Name extends keyof W ? W[Name] : never;
+
+type Renamed<W, Fields> = { -readonly [K in keyof Fields]: ValueOf<W, Fields[K]> };
 
 /** The arguments that a function gets from the workspace `W`. */
-export type BoundArguments<W, Inputs> = Inputs extends string
+export type BoundArguments<W, Inputs> = [Inputs] extends [string]
   ? [ValueOf<W, Inputs>]
   : Inputs extends readonly unknown[]
-    ? { -readonly [K in keyof Inputs]: ValueOf<W, Inputs[K]> }
-    : [{ -readonly [K in keyof Inputs]: ValueOf<W, Inputs[K]> }];
+    ? Extract<{ -readonly [K in keyof Inputs]: ValueOf<W, Inputs[K]> }, unknown[]>
+    : [Flatten<Renamed<W, Inputs>>];
 
-type Named<W, Names> = '*' extends Names ? W : Pick<W, Names & keyof W>;
+type Named<W, Names> = '*' extends Names ? W : { [K in Names & string]: ValueOf<W, K> };
 
-/** The record that a record model gets from the workspace `W`. */
-export type BoundRecord<W, Inputs> = Inputs extends string
-  ? Named<W, Inputs>
-  : Inputs extends readonly unknown[]
-    ? Named<W, Inputs[number]>
-    : { -readonly [K in keyof Inputs]: ValueOf<W, Inputs[K]> };
+/** The record that a record model gets from `W`, or the names that are stored from its record `W`. */
+export type BoundRecord<W, Names> = [Names] extends [string]
+  ? Named<W, Names>
+  : Names extends readonly unknown[]
+    ? Named<W, Names[number]>
+    : Renamed<W, Names>;
 
-type Nothing = Record<never, never>;
+// `Pick` makes one record of a union of them.
+type Common<Records> = { -readonly [K in keyof Pick<Records, keyof Records>]: Records[K] };
 
-type Merged<Result> = [Result] extends [void | null]
-  ? Nothing
-  : undefined extends Result
-    ? Partial<Exclude<Result, void | null>>
-    : Exclude<Result, null>;
+/** The names that a result adds when it is merged. */
+export type Merged<Result> = 0 extends 1 & Result
+  ? OpenRecord
+  : [Result] extends [void | null]
+    ? Nothing
+    : [Extract<Result, void | null>] extends [never]
+      ? Common<Result>
+      : Partial<Common<Exclude<Result, void | null>>>;
 
-type Yielded<Result> =
-  Result extends Generator<infer T> ? T : Result extends AsyncGenerator<infer T> ? T : Result;
+type Yielded<Result> = 0 extends 1 & Result
+  ? Result
+  : Result extends Generator<infer T> | AsyncGenerator<infer T>
+    ? T
+    : Result;
 
 type ValueAt<Result, Index> = Index extends keyof Result
   ? Result[Index]
@@ -45,12 +95,57 @@ export type StoredResult<Result, Outputs> = Outputs extends '*' | readonly ['*']
     : Outputs extends readonly [infer Only extends string]
       ? { [K in Only]: Yielded<Result> }
       : Outputs extends readonly string[]
-        ? { -readonly [K in keyof Outputs & `${number}` as Outputs[K] & string]: ValueAt<Result, K> }
-        : { -readonly [K in keyof Outputs]: ValueOf<Result, Outputs[K]> };
+        ? number extends Outputs['length']
+          ? OpenRecord
+          : {
+              -readonly [K in keyof Outputs & `${number}` as Outputs[K] & string]: ValueAt<Result, K>;
+            }
+        : { -readonly [K in keyof Outputs]: Outputs[K] extends '*' ? Result : ValueOf<Result, Outputs[K]> };
 
-/** The names that a record model's record adds. */
-export type StoredRecord<Result, Outputs> = Outputs extends string
-  ? Named<Result, Outputs>
-  : Outputs extends readonly string[]
-    ? Named<Result, Outputs[number]>
-    : { -readonly [K in keyof Outputs]: ValueOf<Result, Outputs[K]> };
+/** A function's result, with a generator replaced by what `Outputs` takes from it. */
+export type Drained<Result, Outputs> = Result extends Generator<infer T> | AsyncGenerator<infer T>
+  ? Outputs extends string | readonly [string]
+    ? T
+    : Outputs extends readonly [string, ...string[]]
+      ? T[]
+      : Result
+  : Result;
+
+type Sources<Names> = Names extends string
+  ? Names
+  : Names extends readonly unknown[]
+    ? Names[number]
+    : Names[keyof Names];
+
+/** The sentence for `Outputs` that pick a name which `Result` lacks. */
+export type PickProblem<Result, Outputs> =
+  string extends Sources<Outputs>
+    ? never
+    : Say<'The step gives no "', Exclude<Sources<Outputs>, keyof Result | '*'>, '" for its outputs to pick.'>;
+
+/** The sentence for a function's result that does not fit its `Outputs`. */
+export type ResultProblem<Result, Outputs> = unknown extends Result
+  ? never
+  : Outputs extends '*' | readonly ['*']
+    ? [Result] extends [object | void]
+      ? [Extract<Result, readonly unknown[] | Generator | AsyncGenerator>] extends [never]
+        ? never
+        : 'The step gives a list of values. Name them with "outputs".'
+      : 'The step returns no record of names. Return an object, or name the result with "outputs".'
+    : Outputs extends readonly [string, string, ...string[]]
+      ? Result extends readonly unknown[]
+        ? Outputs['length'] extends Result['length']
+          ? never
+          : `The step gives ${Result['length']} values for ${Outputs['length']} outputs.`
+        : Result extends Iterator<unknown> | AsyncIterator<unknown>
+          ? never
+          : 'The step has several outputs, so it must return an array or be a generator.'
+      : Outputs extends string | readonly string[]
+        ? never
+        : PickProblem<Result, Outputs>;
+
+/** The sentence for a record that does not fit what a model takes. */
+export type RecordProblem<Given, Wanted> = true extends IsOpen<Given> | IsOpen<Wanted>
+  ? never
+  : | Say<'The step needs "', Exclude<RequiredNames<Wanted>, keyof Given>, '", which it is not given.'>
+    | Say<'The step needs "', Misfits<Given, Wanted>, '" to have another type.'>;

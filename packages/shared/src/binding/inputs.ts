@@ -1,76 +1,56 @@
 import { privateCopy, type Copies } from '../data/copy.js';
-import { isRecord, setOwn, type Values } from '../data/records.js';
+import { isRecord, recordOf } from '../data/records.js';
 import type { Isolation, Workspace } from '../data/workspace.js';
 import type { OptionRule } from '../errors/options.js';
 import type { Definition } from '../steps/protocol.js';
 import type { Binding } from './binding.types.js';
 
-export const aBinding: OptionRule = [
-  'a name, a list of names or a record of names',
-  (value) =>
-    (Array.isArray(value) ? [...value] : isRecord(value) ? Object.values(value) : [value]).every(
-      (name) => typeof name === 'string' && name !== '',
-    ),
-];
-
-/** How a step gets its arguments, worked out once. */
-export interface InputBinding {
-  /** The workspace names that it reads; `'*'` among them if it may read any. */
-  readonly names: readonly string[];
-  /** Whether `names`, with no `'*'` among them, are the step's arguments one for one. */
-  readonly positional: boolean;
-  /** Whether the step must get copies of the values. */
-  readonly copies: boolean;
-  /** The step's own arguments, or `MISSING_INPUT`. */
-  read(workspace: Workspace): unknown[];
+/** The names on the right of a binding: where its values come from. */
+export function sourcesOf(binding: unknown): string[] {
+  return (
+    Array.isArray(binding) ? [...binding] : isRecord(binding) ? Object.values(binding) : [binding]
+  ) as string[];
 }
 
-export function bindInputs(
-  step: Definition,
-  inputs: Binding = '*',
-  isolation: Isolation = 'deep',
-): InputBinding {
-  const copies = isolation === 'deep' && !step.isolates;
-  const bound = (names: readonly string[], read: InputBinding['read'], positional = false): InputBinding => ({
-    names,
-    positional,
-    copies,
-    read,
-  });
-  const readValues = (workspace: Workspace, names: readonly string[]): unknown[] => {
+export const aBinding: OptionRule = [
+  'a name, or a list or record of names',
+  (value) => sourcesOf(value).every((name) => typeof name === 'string' && name !== ''),
+];
+
+/** Gives a step's own arguments, or throws `MISSING_INPUT`. */
+export type ReadInputs = (workspace: Workspace) => unknown[];
+
+/** Works out once how a step gets its arguments. */
+export function bindInputs(step: Definition, inputs: Binding = '*', isolation?: Isolation): ReadInputs {
+  const sources = sourcesOf(inputs);
+  const read = (workspace: Workspace, names = sources): unknown[] => {
+    // Asked each time, since a workflow can gain a task that edits its input.
+    const copying = isolation !== 'shallow' && !step.isolates;
+    const values = new Array<unknown>(names.length);
     // Arguments that share an object go on sharing its copy.
-    let made: Copies | undefined;
-    return names.map((name) => {
-      if (name === '*')
-        return workspace.view(copies ? names.length === 1 || (made ??= new Map()) : undefined);
-      const value = workspace.get(name);
-      if (!copies || typeof value !== 'object') return value;
-      return privateCopy(value, names.length === 1 ? undefined : (made ??= new Map()));
-    });
+    let copies: Copies | undefined;
+    for (let i = 0; i < names.length; i++) {
+      const name = names[i]!;
+      const value = name === '*' ? workspace : workspace.get(name);
+      if (copying && typeof value === 'object' && names.length > 1) copies ??= new Map();
+      values[i] =
+        name === '*' ? workspace.view(copying, copies) : copying ? privateCopy(value, copies) : value;
+    }
+    return values;
   };
-  const readRecord = (workspace: Workspace, fields: readonly string[], sources = fields): [Values] => {
-    const record: Values = {};
-    readValues(workspace, sources).forEach((value, i) => setOwn(record, fields[i]!, value));
-    return [record];
-  };
+  const readRecord = (workspace: Workspace, fields: readonly string[], names: string[]): unknown[] => [
+    recordOf(fields, read(workspace, names)),
+  ];
 
   if (isRecord(inputs)) {
-    const [fields, sources] = [Object.keys(inputs), Object.values(inputs) as string[]];
-    return bound(sources, (workspace) => readRecord(workspace, fields, sources));
+    const fields = Object.keys(inputs);
+    return (workspace) => readRecord(workspace, fields, sources);
   }
-  const names = typeof inputs === 'string' ? [inputs] : [...(inputs as readonly string[])];
-  const whole = names.includes('*');
-  if (!step.record) return bound(names, (workspace) => readValues(workspace, names), !whole);
-  if (!whole) return bound(names, (workspace) => readRecord(workspace, names));
-
-  const { declares } = step;
-  const required = [...names.filter((name) => name !== '*'), ...(step.requires ?? [])];
-  return bound(declares ? [...new Set([...declares, ...required])] : names, (workspace) => {
-    for (const name of required) workspace.get(name);
-    if (!declares) return readValues(workspace, ['*']);
-    return readRecord(
-      workspace,
-      declares.filter((name) => workspace.has(name)),
-    );
-  });
+  if (!step.record) return read;
+  if (!sources.includes('*')) return (workspace) => readRecord(workspace, sources, sources);
+  return (workspace) => {
+    for (const name of [...sources, ...(step.requires ?? [])]) if (name !== '*') workspace.get(name);
+    const declared = step.declares?.filter((name) => workspace.has(name));
+    return declared ? readRecord(workspace, declared, declared) : read(workspace, ['*']);
+  };
 }

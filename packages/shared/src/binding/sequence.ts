@@ -3,59 +3,60 @@ import { preview } from '../errors/preview.js';
 import { listNames } from '../errors/suggest.js';
 import { suppress } from '../observe/events.js';
 import { failure } from '../run/failure.js';
-import { abandon, attempt, type MaybePromise } from '../run/promises.js';
-import { notSync, settle, waitFor } from '../run/run-step.js';
+import { andThen, attempt, type MaybePromise } from '../run/promises.js';
+import { notSync, settle } from '../run/run-step.js';
 import type { Scope } from '../run/scope.js';
-import { throwIfAborted } from '../run/abort.js';
 
 type AnyGenerator = Generator<unknown> | AsyncGenerator<unknown>;
 
-/** One value for each name, from an array or a generator. A generator with more is closed, not drained. */
+export function invalidOutput(detail: string): PipelineError {
+  return new PipelineError('INVALID_OUTPUT', detail);
+}
+
+function wrongCount(gave: string, names: readonly string[]): PipelineError {
+  return invalidOutput(
+    `gave ${gave} for its outputs (${listNames(names)}). Yield or list one value for each.`,
+  );
+}
+
+/** The values, if there is one for each name. */
+export function counted(values: unknown[], names: readonly string[]): unknown[] {
+  if (values.length === names.length) return values;
+  throw wrongCount(`too ${values.length < names.length ? 'few' : 'many'} values`, names);
+}
+
+/** An array as it is, or the values of a generator. One with more than `names` is closed, not drained. */
 export function takeValues(result: unknown, names: readonly string[], scope: Scope): MaybePromise<unknown[]> {
-  const wrongCount = (gave: string): PipelineError =>
-    new PipelineError(
-      'INVALID_OUTPUT',
-      `gave ${gave} for its outputs (${listNames(names)}). Give one value for each.`,
-    );
-  const counted = (values: unknown[]): unknown[] => {
-    if (values.length !== names.length)
-      throw wrongCount(`${values.length} value${values.length === 1 ? '' : 's'}`);
-    return values;
-  };
-  if (Array.isArray(result)) return counted(result);
+  if (Array.isArray(result)) return result as unknown[];
   const generator = result as AnyGenerator;
-  if (typeof generator?.next !== 'function')
-    throw wrongCount(`${preview(result)}, not an array or a generator,`);
+  if (typeof generator?.next !== 'function') throw wrongCount(preview(result), names);
+  if (scope.sync && Symbol.asyncIterator in generator) throw notSync();
 
   const values: unknown[] = [];
   const wantsMore = (next: IteratorResult<unknown>): boolean =>
     !next.done && values.push(next.value) <= names.length;
-  const finish = (): MaybePromise<unknown[]> => {
-    if (values.length <= names.length) return counted(values);
-    const error = failure(wrongCount('too many values'), scope);
-    const fail = (): never => {
-      throw error;
-    };
-    return attempt<unknown, never>(
-      () => settle<unknown>(generator.return?.(undefined), scope),
-      fail,
-      (thrown) => (thrown !== scope.signal?.reason && suppress(thrown, error, scope, 'task'), fail()),
-    );
-  };
-
-  if (!(Symbol.asyncIterator in generator)) {
-    while (wantsMore(generator.next()));
-    return finish();
-  }
-  if (scope.sync) throw notSync();
-  return (async () => {
-    try {
-      while (wantsMore(await waitFor(generator.next(), scope))) if (!scope.patient) throwIfAborted(scope);
-    } catch (error) {
-      // After an abort, its `finally` blocks run when it next yields.
-      abandon(generator.return?.(undefined));
-      throw error;
+  const take = (): MaybePromise<unknown> => {
+    for (;;) {
+      const next = settle<IteratorResult<unknown>>(generator.next(), scope);
+      if (next instanceof Promise) return next.then((arrived) => wantsMore(arrived) && take());
+      if (!wantsMore(next)) return;
     }
-    return finish();
-  })();
+  };
+  return attempt(
+    () => andThen(take(), () => counted(values, names)),
+    () => values,
+    (thrown) => {
+      const error = failure(thrown, scope);
+      const fail = (): never => {
+        throw error;
+      };
+      // A generator that an abort left behind runs its `finally` blocks when it next yields. Nobody waits for it.
+      const closing = attempt<unknown, unknown>(
+        () => generator.return?.(undefined),
+        () => {},
+        (late) => suppress(late, error, scope, 'task'),
+      );
+      return attempt(() => settle(closing, scope), fail, fail);
+    },
+  );
 }

@@ -22,3 +22,10 @@ export function setOwn(record: Values, name: string, value: unknown): void {
 export function defineOwn(record: object, name: PropertyKey, value: unknown): void {
   Object.defineProperty(record, name, { value, writable: true, enumerable: true, configurable: true });
 }
+
+/** A record with one of `values` for each of `names`. */
+export function recordOf(names: readonly string[], values: readonly unknown[]): Values {
+  const record: Values = {};
+  names.forEach((name, i) => setOwn(record, name, values[i]));
+  return record;
+}

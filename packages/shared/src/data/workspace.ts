@@ -1,8 +1,9 @@
 import type { OptionRule } from '../errors/options.js';
 import { PipelineError } from '../errors/pipeline-error.js';
+import { preview } from '../errors/preview.js';
 import { listNames, suggest } from '../errors/suggest.js';
 import type { Copies } from './copy.js';
-import { setOwn, type Values } from './records.js';
+import { isRecord, setOwn, type Values } from './records.js';
 import { ABSENT, lazyRecord, proxiedRecord, touchedIn } from './views.js';
 
 /** `'deep'` gives each step its own copy of nested data. `'shallow'` passes values by reference. */
@@ -56,20 +57,19 @@ export class Workspace {
     for (const name of Object.keys(record)) this.set(name, record[name]);
   }
 
-  /** A record of every name that a step may edit. With `copies`, so may it edit the values that it reads. */
-  view(copies: Copies | true | undefined): Values {
+  /** A record of every name that a step may edit. With `copying`, so may it edit the values that it reads. */
+  view(copying: boolean, copies?: Copies): Values {
     if (!this.#journal) {
       const view = { ...this.values };
       let count = 0;
       let nested: string[] | undefined;
       for (const name in view) {
         count++;
-        if (copies && typeof view[name] === 'object' && view[name] !== null) (nested ??= []).push(name);
+        if (copying && typeof view[name] === 'object' && view[name]) (nested ??= []).push(name);
       }
-      if (count <= MAX_PLAIN_VIEW)
-        return nested ? lazyRecord(view, nested, copies === true ? new Map() : copies!) : view;
+      if (count <= MAX_PLAIN_VIEW) return nested ? lazyRecord(view, nested, copies ?? new Map()) : view;
     }
-    return this.#proxiedView(copies === true ? new Map() : copies);
+    return this.#proxiedView(copying ? (copies ?? new Map()) : undefined);
   }
 
   /** Takes over all that was done to the latest view, deletions too. */
@@ -111,4 +111,15 @@ export function missingInput(name: string, names: readonly string[]): PipelineEr
     'MISSING_INPUT',
     `needs "${name}", which is not in the workspace (it has: ${listNames(names)}).${suggest(name, names)}`,
   );
+}
+
+/** The names that a run is given, in a record of its own. An instance, such as a DTO, gives its own fields. */
+export function ownNames(given: unknown = {}): Values {
+  if (!isRecord(given) && Object.prototype.toString.call(given) !== '[object Object]') {
+    throw new PipelineError('INVALID_INPUT', `needs an object of names, but got ${preview(given)}.`);
+  }
+  // Not a spread: V8 adds names to a spread's copy several times more slowly.
+  const values: Values = {};
+  for (const name of Object.keys(given as Values)) setOwn(values, name, (given as Values)[name]);
+  return values;
 }

@@ -30,6 +30,8 @@ export interface Definition {
   readonly generator?: boolean | undefined;
   /** Always asynchronous, so a synchronous run refuses it without starting it. */
   readonly async?: boolean | undefined;
+  /** A wrapper that has a model inside it, however many wrappers down. */
+  readonly aroundModel?: boolean | undefined;
   /** A wrapper whose cache key is made from all of its arguments. */
   readonly keyedByArguments?: boolean | undefined;
   /**

@@ -1,0 +1,91 @@
+import type { Isolation, RunOptions } from '@pipeloom/shared';
+import {
+  checkRun,
+  checkValue,
+  nameOf,
+  rootScope,
+  startRun,
+  startRunSync,
+  STEP,
+  type Definition,
+} from '@pipeloom/shared/internal';
+import type { Constructor, Shape } from './data/shape.types.js';
+import { definitionFor } from './definition.js';
+import type { PipelineClass, PipelineTypes, ResultOf, RunParameters } from './pipeline.types.js';
+import { strictly } from './programming-error.js';
+
+/**
+ * A pipeline is a subclass that lists its pipes in order. Input pipes fetch, process pipes compute, output pipes
+ * send. A pipe names the data that it needs, and returns new named data.
+ *
+ * @example
+ * ```ts
+ * class Example extends BasePipeline {
+ *   static pipeline = ['sum'] as const;
+ *   static sum = processPipe(({ a, b }: { a: number; b: number }) => ({ total: a + b }));
+ * }
+ *
+ * await Example.run({ a: 2, b: 3 }); // { total: 5 }
+ * ```
+ */
+export abstract class BasePipeline {
+  /** For the compiler alone: what the class takes and gives as a step. */
+  declare static readonly '~pipeloom': PipelineTypes;
+
+  /** The names of the pipes, in order. With `as const`, the types follow the data. */
+  declare static pipeline: readonly string[];
+
+  /** Every argument of a run, with a constructor, a list of them, or a schema. Without it, any argument goes. */
+  declare static initialArguments?: Shape;
+
+  /** Value classes, such as a decimal, that pipes may return beside plain data. They pass by reference. */
+  declare static allowedTypes?: readonly Constructor[];
+
+  /** `'shallow'` gives pipes the stored values themselves, not copies. The default is `'deep'`. */
+  declare static isolation?: Isolation | (string & {});
+
+  /** Runs the pipes, and gives a record of all that they made, without the arguments. */
+  static run<C extends PipelineClass>(this: C, ...args: RunParameters<C>): Promise<ResultOf<C>>;
+  static run(this: unknown, args?: unknown, options?: RunOptions): Promise<unknown> {
+    try {
+      return startRun(definitionOfClass(this), [args], options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /** As `run`, with no promise. A pipe that turns out to be asynchronous is `NOT_SYNC`. */
+  static runSync<C extends PipelineClass>(this: C, ...args: RunParameters<C>): ResultOf<C>;
+  static runSync(this: unknown, args?: unknown, options?: RunOptions): unknown {
+    return startRunSync(definitionOfClass(this), [args], options);
+  }
+
+  static {
+    Object.defineProperty(this, STEP, {
+      get(this: typeof BasePipeline) {
+        return definitionFor(this);
+      },
+    });
+  }
+}
+
+/** Throws the `INVALID_DEFINITION` that a run would start with, nested models included. Nothing runs. */
+export function validatePipeline(pipeline: PipelineClass): void {
+  const definition = definitionOfClass(pipeline);
+  strictly(() => checkRun(definition, rootScope(nameOf(definition), undefined, true)));
+}
+
+function definitionOfClass(value: unknown): Definition {
+  const definition = (value as { [STEP]?: Definition } | undefined)?.[STEP];
+  if (definition?.kind !== 'pipeline') {
+    strictly(() =>
+      checkValue(
+        'its class',
+        value,
+        ['a subclass of BasePipeline (to pass on its run, use toFunction)', () => false],
+        'pipeline',
+      ),
+    );
+  }
+  return definition!;
+}

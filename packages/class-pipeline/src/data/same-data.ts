@@ -1,0 +1,31 @@
+import { isRecord } from '@pipeloom/shared/internal';
+
+/** Whether two values are the same, or one could be a private copy of the other. */
+export function sameData(first: unknown, second: unknown): boolean {
+  const compared = new Map<unknown, Set<unknown>>();
+  // The loop also visits the pairs that it adds, so no depth of data overflows the stack.
+  const pairs = [[first, second]];
+  for (const [a, b] of pairs) {
+    if (Object.is(a, b) || compared.get(a)?.has(b)) continue;
+    compared.set(a, (compared.get(a) ?? new Set()).add(b));
+    const [ours, theirs] = [contentsOf(a), contentsOf(b)];
+    if (!ours || ours.length !== theirs?.length) return false;
+    ours.forEach((item, i) => pairs.push([item, theirs[i]]));
+  }
+  return true;
+}
+
+/** A value's kind followed by what it holds, or nothing for a value that passes by reference. */
+function contentsOf(value: unknown): unknown[] | undefined {
+  // A schema may reorder the fields.
+  if (isRecord(value))
+    return [
+      Object,
+      ...Object.keys(value)
+        .sort()
+        .flatMap((key) => [key, value[key]]),
+    ];
+  const type = (value as object | undefined)?.constructor;
+  if (type === Date) return [type, Number(value)];
+  return type === Array || type === Map || type === Set ? [type, ...(value as Iterable<unknown>)] : undefined;
+}

@@ -1,0 +1,54 @@
+import type { Isolation } from '@pipeloom/shared';
+import {
+  andThen,
+  bindInputs,
+  bindOutputs,
+  callStep,
+  childScope,
+  isRecord,
+  runPart,
+  type Values,
+} from '@pipeloom/shared/internal';
+import { sameData } from '../data/same-data.js';
+import { pipeFailure } from '../programming-error.js';
+import { isFunction, type Pipe } from './pipe.js';
+import type { Stage } from './pipeline-run.js';
+
+/** A step that is bound by `inputs` and `outputs`, as a workflow's task is. */
+export function boundStage(name: string, { definition, binding }: Pipe, isolation?: Isolation): Stage {
+  const { inputs = '*', outputs } = binding!;
+  const read = bindInputs(definition, inputs, isolation);
+  const { names, drain, collect } = bindOutputs(definition, outputs);
+  const merges = names[0] === '*';
+  const getsRecord = definition.record || inputs === '*' || isRecord(inputs);
+  const readStored =
+    merges && getsRecord && !isFunction(definition) && bindInputs(definition, inputs, 'shallow');
+
+  return (run, outer) =>
+    runPart(
+      childScope(outer, name),
+      'pipe',
+      () => read(run.workspace),
+      (args, scope) =>
+        andThen(
+          andThen(callStep(definition, args, scope), (result) => (drain ? drain(result, scope) : result)),
+          (result) => {
+            const record = collect(merges ? (result ?? undefined) : result);
+            run.add(
+              name,
+              record && readStored ? changes(record, readStored(run.workspace)[0] as Values) : record,
+            );
+          },
+        ),
+      pipeFailure,
+    );
+}
+
+/** A model's record without the names that it was given and gives back as they were, or as equal copies. */
+function changes(record: Values, given: Values): Values {
+  return Object.fromEntries(
+    Object.entries(record).filter(
+      ([name, value]) => !Object.hasOwn(given, name) || !sameData(value, given[name]),
+    ),
+  );
+}

@@ -1,0 +1,53 @@
+import { privateCopy, type Copies } from '@pipeloom/shared/internal';
+import { asProgrammingError, ProgrammingError } from '../programming-error.js';
+import type { PipelineRun } from './pipeline-run.js';
+
+/** What one pipe has done with its data. Its fields are private, so that logging `data` spills nothing. */
+class PipeData {
+  readonly #run: PipelineRun;
+  #copies: Copies | undefined;
+  /** What the pipe assigned, which only it sees. */
+  #assigned: Map<PropertyKey, unknown> | undefined;
+
+  constructor(run: PipelineRun) {
+    this.#run = run;
+  }
+
+  static readonly traps: ProxyHandler<PipeData> = {
+    get(data, name) {
+      if (data.#assigned?.has(name)) return data.#assigned.get(name);
+      const { workspace, rules } = data.#run;
+      // `await` asks any object for `then`.
+      if (typeof name !== 'string' || (name === 'then' && !workspace.has(name))) return undefined;
+      try {
+        const value = workspace.get(name);
+        return typeof value === 'object' && rules.copying
+          ? privateCopy(value, (data.#copies ??= new Map()))
+          : value;
+      } catch (error) {
+        throw asProgrammingError(error);
+      }
+    },
+    set: (data, name, value) => !!(data.#assigned ??= new Map()).set(name, value),
+    has: (data, name) => data.#assigned?.has(name) || data.#run.workspace.has(name as string),
+    getOwnPropertyDescriptor: (data, name) =>
+      PipeData.traps.has!(data, name)
+        ? {
+            get: () => PipeData.traps.get!(data, name, data) as unknown,
+            enumerable: true,
+            configurable: true,
+          }
+        : undefined,
+    ownKeys() {
+      throw new ProgrammingError(
+        'INVALID_DEFINITION',
+        'lists or spreads its data. Destructure the names that it needs, and return only new ones.',
+      );
+    },
+  };
+}
+
+/** A pipe's first argument: private copies by name, made when they are read. */
+export function dataOf(run: PipelineRun): object {
+  return new Proxy(new PipeData(run), PipeData.traps);
+}

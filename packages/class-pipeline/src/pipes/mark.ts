@@ -1,0 +1,74 @@
+import {
+  aBinding,
+  andThen,
+  bindOutputs,
+  checkOptions,
+  contextOf,
+  definitionOf,
+  nameOf,
+  ownNames,
+  rootScope,
+  type UserFunction,
+  type Values,
+} from '@pipeloom/shared/internal';
+import { strictly } from '../programming-error.js';
+import { boundStage } from './bound-pipe.js';
+import { isFunction, PIPE, type Pipe } from './pipe.js';
+import { PipelineRun } from './pipeline-run.js';
+import type { PipeBinding, PipeMarker } from './pipe.types.js';
+
+/** Marks a pipe that fetches data from outside. */
+export const inputPipe: PipeMarker = /* @__PURE__ */ marker('input');
+
+/**
+ * Marks a pipe that computes, and does no I/O.
+ *
+ * @example
+ * ```ts
+ * class Price extends BasePipeline {
+ *   static pipeline = ['net', 'gross'] as const;
+ *
+ *   static net = processPipe(({ unit, count }: { unit: number; count: number }) => ({ net: unit * count }));
+ *   static gross = processPipe((net: number) => net * 1.2, { inputs: 'net', outputs: 'gross' });
+ * }
+ * ```
+ */
+export const processPipe: PipeMarker = /* @__PURE__ */ marker('process');
+
+/** Marks a pipe that sends data out. */
+export const outputPipe: PipeMarker = /* @__PURE__ */ marker('output');
+
+function marker(kind: Pipe['kind']): PipeMarker {
+  const mark = (step: unknown, binding?: unknown): UserFunction =>
+    strictly(() => markStep(kind, step, binding as PipeBinding));
+
+  return ((first: Values, second?: string | DecoratorContext, descriptor?: PropertyDescriptor) => {
+    if (typeof second === 'string' && typeof (descriptor?.value ?? first?.[second]) === 'function') {
+      // An experimental decorator, on a method or on a static field.
+      if (descriptor) descriptor.value = mark(descriptor.value);
+      else first[second] = mark(first[second]);
+      return;
+    }
+    if (!(second as DecoratorContext | undefined)?.addInitializer) return mark(first, second);
+    return (second as DecoratorContext).kind === 'field' ? mark : mark(first);
+  }) as PipeMarker;
+}
+
+// The mark goes on a new function, since one function may be pipes of several kinds.
+function markStep(kind: Pipe['kind'], step: unknown, given: PipeBinding | undefined): UserFunction {
+  const where = `${kind}Pipe`;
+  const definition = definitionOf(step, where);
+  checkOptions(given, { inputs: aBinding, outputs: aBinding }, where);
+  bindOutputs(definition, given?.outputs, where);
+  const isBound = (given?.inputs ?? given?.outputs) !== undefined || !isFunction(definition);
+  const pipe: Pipe = { kind, definition, binding: isBound ? { ...given } : undefined };
+
+  // A direct call is how a pipe is tested alone.
+  const direct: UserFunction = (data, context) => {
+    const scope = rootScope(nameOf(definition), undefined, false);
+    if (!isBound) return (step as UserFunction)(data, context ?? contextOf(scope));
+    const run = new PipelineRun(ownNames(data), { copying: true, allowedTypes: [Object] });
+    return andThen(boundStage(nameOf(definition), pipe)(run, scope), () => run.made);
+  };
+  return Object.defineProperty(direct, PIPE, { value: pipe });
+}

@@ -1,0 +1,18 @@
+import type { Definition } from '@pipeloom/shared/internal';
+import type { PipeBinding } from './pipe.types.js';
+
+/** Where a marked function keeps its {@link Pipe}. */
+export const PIPE: unique symbol = Symbol.for('pipeloom.pipe');
+
+/** What a pipe is, before a class gives it a name. */
+export interface Pipe {
+  readonly kind: 'input' | 'process' | 'output';
+  readonly definition: Definition;
+  /** Absent for a function that is called with `data`. */
+  readonly binding: PipeBinding | undefined;
+}
+
+/** Whether the step is a function, or wrappers around one. */
+export function isFunction({ kind, aroundModel }: Definition): boolean {
+  return kind === 'function' || (kind === 'wrapper' && !aroundModel);
+}

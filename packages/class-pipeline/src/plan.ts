@@ -1,0 +1,108 @@
+import type { Isolation } from '@pipeloom/shared';
+import {
+  anIsolation,
+  checkValue,
+  invalidDefinition,
+  suggest,
+  type NestedStep,
+  type Values,
+} from '@pipeloom/shared/internal';
+import type { DataRules } from './data/plain-data.js';
+import { isConstructor, rulesOf } from './data/shape.js';
+import type { Constructor, TypeRule } from './data/shape.types.js';
+import { boundStage } from './pipes/bound-pipe.js';
+import { functionStage } from './pipes/function-pipe.js';
+import { PIPE, type Pipe } from './pipes/pipe.js';
+import type { Stage } from './pipes/pipeline-run.js';
+
+/** The static side of a pipeline's class, before it has been checked. */
+export interface Statics {
+  readonly name: unknown;
+  readonly prototype: object;
+  readonly pipeline?: unknown;
+  readonly initialArguments?: unknown;
+  readonly allowedTypes?: unknown;
+  readonly isolation?: unknown;
+}
+
+/** A pipe under its name in the list. */
+export interface ListedPipe extends Pipe {
+  readonly name: string;
+  /** The class or its prototype, and the member that it had. */
+  readonly holder: Values;
+  readonly member: unknown;
+  readonly run: Stage;
+}
+
+/** A class as it was at one moment, checked and ready to run. */
+export interface Plan extends DataRules {
+  readonly pipes: readonly ListedPipe[];
+  readonly nested: readonly NestedStep[];
+  readonly argumentRules: ReadonlyMap<string, TypeRule> | undefined;
+  /** Whether the class is still as it was. A test may have replaced a pipe. */
+  isCurrent(): boolean;
+}
+
+const RESERVED =
+  /^(run|runSync|name|length|prototype|constructor|pipeline|initialArguments|allowedTypes|isolation)$/;
+
+/** Reads and checks a class. Its mistakes are `INVALID_DEFINITION`. */
+export function makePlan(statics: Statics): Plan {
+  const { pipeline, initialArguments, allowedTypes, isolation } = statics;
+  checkValue('"static pipeline"', pipeline, [
+    'a list of one or more names of its pipes',
+    (list) => Array.isArray(list) && list.length > 0 && [...list].every((name) => typeof name === 'string'),
+  ]);
+  const names = pipeline as string[];
+  const reserved = names.find((name) => RESERVED.test(name));
+  if (reserved)
+    throw invalidDefinition(`lists the pipe "${reserved}", but the class needs that name. Rename it.`);
+  checkValue('"isolation"', isolation ?? 'deep', anIsolation);
+  checkValue('"allowedTypes"', allowedTypes ?? [], [
+    'a list of classes',
+    (list) => Array.isArray(list) && list.every(isConstructor),
+  ]);
+  const pipes = names.map((name) => findPipe(statics, name, isolation as Isolation | undefined));
+  return {
+    pipes,
+    nested: pipes.flatMap(({ definition, name }) =>
+      definition.prepare ? [[definition, name] as const] : [],
+    ),
+    argumentRules:
+      initialArguments === undefined ? undefined : new Map(rulesOf(initialArguments, '"initialArguments"')),
+    copying: isolation !== 'shallow',
+    allowedTypes: (allowedTypes ?? []) as Constructor[],
+    isCurrent: () =>
+      statics.initialArguments === initialArguments &&
+      statics.allowedTypes === allowedTypes &&
+      statics.isolation === isolation &&
+      statics.pipeline === names &&
+      names.length === pipes.length &&
+      pipes.every(({ name, holder, member }, i) => names[i] === name && holder[name] === member),
+  };
+}
+
+function findPipe(statics: Statics, name: string, isolation: Isolation | undefined): ListedPipe {
+  // The nearest class wins, whether its pipe is static or not.
+  const owners: object[] = [];
+  for (let at = statics; at.prototype; at = Object.getPrototypeOf(at) as Statics)
+    owners.push(at, at.prototype);
+  const found = owners.findIndex((owner) => Object.hasOwn(owner, name));
+  const refuse = (why: string): never => {
+    throw invalidDefinition(`lists the pipe "${name}", ${why}`);
+  };
+  if (found < 0) {
+    const members = owners.flatMap((owner) => Object.getOwnPropertyNames(owner));
+    refuse(`but has no method or static field of that name.${suggest(name, members)}`);
+  }
+  const holder = (found % 2 === 0 ? statics : statics.prototype) as Values;
+  const member = holder[name];
+  const pipe =
+    (member as { [PIPE]?: Pipe } | undefined)?.[PIPE] ??
+    refuse('which has no kind. Mark it with inputPipe, processPipe or outputPipe, outermost.');
+  if (pipe.definition.keyedByArguments && pipe.binding?.inputs === undefined) {
+    refuse('whose cache cannot make a key of all the data. Give the pipe "inputs", or the cache a "key".');
+  }
+  const run = pipe.binding ? boundStage(name, pipe, isolation) : functionStage(name, pipe.definition);
+  return { ...pipe, name, holder, member, run };
+}

@@ -1,0 +1,42 @@
+import { isPipelineError, PipelineError } from '@pipeloom/shared';
+import { failure, pathOf, type Scope } from '@pipeloom/shared/internal';
+
+const BRAND = Symbol.for('pipeloom.programming-error');
+
+/** A broken rule of class pipelines, as opposed to a pipe that failed. `code` says which rule. */
+export class ProgrammingError extends PipelineError {
+  static {
+    Object.defineProperties(this.prototype, {
+      name: { value: 'ProgrammingError', writable: true, configurable: true },
+      [BRAND]: { value: true },
+    });
+  }
+
+  /** Holds for errors of any copy of the package. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === ProgrammingError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
+  }
+}
+
+/** Makes a `ProgrammingError` of an error that the core has just made for a broken rule. */
+export function asProgrammingError(error: unknown): unknown {
+  if (!isPipelineError(error) || !/^(INVALID|MISSING|NOT_SYNC|LIMIT)/.test(error.code)) return error;
+  error.stack = error.stack?.replace(/^Pipeline/, 'Programming');
+  return Object.setPrototypeOf(error, ProgrammingError.prototype);
+}
+
+/** Does `work`, in which every rule of the core is a rule of class pipelines. */
+export function strictly<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw asProgrammingError(error);
+  }
+}
+
+/** The core's `failure`. What went wrong inside a nested model, further down the path, keeps its class. */
+export function pipeFailure(thrown: unknown, scope: Scope): unknown {
+  const error = failure(thrown, scope) as PipelineError;
+  const isOwn = error !== scope.signal?.reason && error.path.length === pathOf(scope).length;
+  return isOwn ? asProgrammingError(error) : error;
+}

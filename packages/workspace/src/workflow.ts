@@ -1,0 +1,189 @@
+import type { Binding, Model, OpenRecord, OutputOf, RunOptions } from '@pipeloom/shared';
+import {
+  aCount,
+  aFunction,
+  aName,
+  anIsolation,
+  aSchema,
+  aString,
+  checkOptions,
+  checkValue,
+  startRun,
+  startRunSync,
+  STEP,
+  type BoundArguments,
+  type Drained,
+  type Nothing,
+  type StoredResult,
+} from '@pipeloom/shared/internal';
+import { Blueprint } from './blueprint.js';
+import type { Hook, TaskOptions, WorkflowOptions } from './options.js';
+import { defineTask } from './stages/task.js';
+import type {
+  After,
+  AtPoint,
+  InputsOf,
+  Listed,
+  ModelArguments,
+  ModelFits,
+  ModelStores,
+  PointOf,
+  ResultOf,
+  RunParameters,
+  TaskFunction,
+  WithPoint,
+} from './workflow.types.js';
+
+/**
+ * A list of tasks. Each reads named values from a workspace and adds its results.
+ *
+ * Give the type of the first workspace, or an `input` schema, and the types follow the chain of `add` calls.
+ * With neither, any name goes.
+ *
+ * @example
+ * ```ts
+ * const arithmetic = new Workflow<{ a: number; b: number }>({ name: 'arithmetic' })
+ *   .addTask((a, b) => a + b, { inputs: ['a', 'b'], outputs: 'c' })
+ *   .addTask((c) => c * 2, { inputs: 'c', outputs: 'd' });
+ *
+ * await arithmetic.run({ a: 1, b: 2 }); // { a: 1, b: 2, c: 3, d: 6 }
+ * ```
+ *
+ * @typeParam Input - The workspace that a run is given.
+ * @typeParam Names - The workspace after the tasks so far.
+ * @typeParam Points - The workspace at each hook point.
+ * @typeParam Output - What the `output` schema gives, if there is one.
+ */
+export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Output = unknown> {
+  /** For the compiler alone: what the workflow takes and gives as a step. */
+  declare readonly '~pipeloom': {
+    readonly input: Input;
+    readonly output: ResultOf<Names, Output>;
+    readonly record: true;
+  };
+
+  readonly #blueprint: Blueprint;
+
+  constructor(options?: WorkflowOptions<Input, Names, Output>) {
+    checkOptions(
+      options,
+      {
+        name: aName,
+        description: aString,
+        input: aSchema,
+        output: aSchema,
+        isolation: anIsolation,
+        concurrency: aCount,
+      },
+      typeof options?.name === 'string' ? options.name : 'workflow',
+    );
+    this.#blueprint = new Blueprint({ ...options });
+    Object.defineProperty(this, STEP, { value: this.#blueprint });
+  }
+
+  /** Its name in paths, events and diagrams. */
+  get name(): string {
+    return this.#blueprint.name ?? 'workflow';
+  }
+
+  /** Adds a function as the next task, and returns this workflow. A later task may replace a name. */
+  addTask<
+    Result,
+    const Inputs extends InputsOf<Names> = '*',
+    const Outputs extends Binding = '*',
+    Wanted = never,
+  >(
+    step: TaskFunction<Names, Inputs, Outputs, Result>,
+    options?: TaskOptions<
+      Inputs,
+      Outputs,
+      NoInfer<BoundArguments<Names, Inputs>>,
+      NoInfer<Drained<Awaited<Result>, Outputs>>,
+      Wanted
+    > & { readonly outputs?: Exclude<Binding, readonly unknown[]> | readonly [string?] },
+  ): Workflow<Input, After<Names, StoredResult<Awaited<Result>, Outputs>, Wanted>, Points, Output>;
+  /** Adds a function that gives several outputs, as an array or by yielding them. */
+  addTask<
+    Result extends Listed,
+    const Outputs extends readonly string[],
+    const Inputs extends InputsOf<Names> = '*',
+    Wanted = never,
+  >(
+    step: TaskFunction<Names, Inputs, Outputs, Result>,
+    options: TaskOptions<
+      Inputs,
+      Outputs,
+      NoInfer<BoundArguments<Names, Inputs>>,
+      NoInfer<Drained<Awaited<Result>, Outputs>>,
+      Wanted
+    > & { readonly outputs: readonly string[] },
+  ): Workflow<Input, After<Names, StoredResult<Awaited<Result>, Outputs>, Wanted>, Points, Output>;
+  /** Adds a model as the next task: a workflow, a class pipeline, a stream workflow or a step of your own. */
+  addTask<
+    S extends Model,
+    const Inputs extends InputsOf<Names> = '*',
+    const Outputs extends Binding = '*',
+    Wanted = never,
+  >(
+    step: S & NoInfer<ModelFits<Names, S, Inputs, Outputs>>,
+    options?: TaskOptions<
+      Inputs,
+      Outputs,
+      NoInfer<ModelArguments<Names, S, Inputs>>,
+      NoInfer<OutputOf<S>>,
+      Wanted
+    >,
+  ): Workflow<Input, After<Names, ModelStores<S, Outputs>, Wanted>, Points, Output>;
+  addTask(step: unknown, options?: object): unknown {
+    const blueprint = this.#blueprint;
+    const fallback = `task ${blueprint.taskCount + 1}`;
+    blueprint.add(defineTask(step, options, blueprint.options.isolation, this.name, fallback));
+    return this;
+  }
+
+  /** Adds a place where hooks run, and returns this workflow. */
+  addHookPoint<const Name extends string>(
+    name: Name,
+  ): Workflow<Input, Names, WithPoint<Points, Name, Names>, Output> {
+    checkValue('a hook point', name, aName, this.name);
+    this.#blueprint.add(name);
+    return this as never;
+  }
+
+  /**
+   * Adds a hook to a point, after those that it has, and returns this workflow. The hook edits the workspace in
+   * place, nested values too; the objects that the caller passed and the tasks returned stay as they are.
+   */
+  addHook<Name extends PointOf<Names, Points>>(name: Name, hook: Hook<AtPoint<Points, Name>>): this {
+    checkValue('a hook point', name, aName, this.name);
+    checkValue('a hook', hook, aFunction, this.name, name);
+    this.#blueprint.hooksAt(name).push(hook);
+    return this;
+  }
+
+  /** Undoes the latest `addHook` with these arguments, if there was one, and returns this workflow. */
+  removeHook<Name extends PointOf<Names, Points>>(name: Name, hook: Hook<AtPoint<Points, Name>>): this {
+    const hooks = this.#blueprint.hooksAt(name);
+    if (hooks.includes(hook)) hooks.splice(hooks.lastIndexOf(hook), 1);
+    return this;
+  }
+
+  /** A copy whose tasks and hooks can be changed without changing this one. Nested models are shared. */
+  clone(): Workflow<Input, Names, Points, Output> {
+    const copy = new Workflow(this.#blueprint.options);
+    this.#blueprint.copyTo(copy.#blueprint);
+    return copy as never;
+  }
+
+  /** Runs the tasks and gives a new workspace. The one that it is given stays as it is. */
+  run(...args: RunParameters<Input>): Promise<ResultOf<Names, Output>>;
+  run(workspace?: unknown, options?: RunOptions): Promise<unknown> {
+    return startRun(this.#blueprint, [workspace], options);
+  }
+
+  /** As `run`, with no promise. A step that turns out to be asynchronous is `NOT_SYNC`. */
+  runSync(...args: RunParameters<Input>): ResultOf<Names, Output>;
+  runSync(workspace?: unknown, options?: RunOptions): unknown {
+    return startRunSync(this.#blueprint, [workspace], options);
+  }
+}

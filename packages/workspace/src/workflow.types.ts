@@ -1,0 +1,109 @@
+import type { Binding, InputOf, Model, OpenRecord, OutputOf, RunOptions } from '@pipeloom/shared';
+import type {
+  BoundArguments,
+  BoundRecord,
+  Flatten,
+  IsOpen,
+  Nothing,
+  OptionalNames,
+  PickProblem,
+  RecordProblem,
+  ResultProblem,
+  StoredResult,
+  Unless,
+  Whole,
+} from '@pipeloom/shared/internal';
+
+/** The `inputs` that the workspace `W` can serve. */
+export type InputsOf<W> = Binding<keyof W & string>;
+
+/** A result whose array literal is read as a tuple, so that each output keeps its own type. */
+export type Listed = [] | object | PromiseLike<[] | object>;
+
+/** A function as a task. A wrapped model is a function too, but binds as the model does. */
+export type TaskFunction<W, Inputs, Outputs, Result> = ((...inputs: BoundArguments<W, Inputs>) => Result) & {
+  readonly '~pipeloom'?: never;
+} & NoInfer<Unless<ResultProblem<Awaited<Result>, Outputs>>>;
+
+type RecordModel = Model<unknown, unknown, true>;
+
+/** What a model gets as a task. */
+export type ModelArguments<W, S, Inputs> = S extends RecordModel
+  ? [Whole<BoundRecord<W, Inputs>>]
+  : BoundArguments<W, Inputs>;
+
+/** The names that a model adds as a task. */
+export type ModelStores<S, Outputs> = S extends RecordModel
+  ? BoundRecord<OutputOf<S>, Outputs>
+  : StoredResult<OutputOf<S>, Outputs>;
+
+type ArgumentProblem<Args, Wanted> = Args extends readonly [Wanted, ...unknown[]]
+  ? never
+  : Args extends readonly []
+    ? undefined extends Wanted
+      ? never
+      : 'The step needs an input, but "inputs" names none.'
+    : 'The step takes another type than its "inputs" give.';
+
+/** No demand on a model that fits its place, and else the sentence that says why it does not. */
+export type ModelFits<W, S, Inputs, Outputs> = Unless<
+  S extends RecordModel
+    ? RecordProblem<BoundRecord<W, Inputs>, InputOf<S>> | PickProblem<OutputOf<S>, Outputs>
+    : ArgumentProblem<BoundArguments<W, Inputs>, InputOf<S>> | ResultProblem<OutputOf<S>, Outputs>
+>;
+
+interface Entry<Name = PropertyKey, Value = unknown, Optional = boolean> {
+  name: Name;
+  value: Value;
+  optional: Optional;
+}
+
+type EntryAfter<W, New, K> = K extends keyof New
+  ? K extends OptionalNames<New>
+    ? K extends keyof W
+      ? Entry<K, W[K] | Required<New>[K], Nothing extends Pick<W, K> ? true : false>
+      : Entry<K, New[K], true>
+    : Entry<K, New[K], false>
+  : K extends keyof W
+    ? Entry<K, W[K], Nothing extends Pick<W, K> ? true : false>
+    : never;
+
+type FromEntries<E extends Entry> = {
+  [P in E as P['optional'] extends false ? P['name'] : never]: P['value'];
+} & {
+  [P in E as P['optional'] extends true ? P['name'] : never]?: P['value'];
+};
+
+// A new name is intersected. A replaced one rebuilds the type from a flat union of entries: an `Omit` would
+// nest once per task, and a long chain would pass the compiler's depth limit.
+type Add<W, New> = true extends IsOpen<W> | IsOpen<New>
+  ? OpenRecord
+  : string extends keyof W | keyof New
+    ? W & New
+    : [keyof W & keyof New] extends [never]
+      ? W & New
+      : EntryAfter<W, New, keyof W | keyof New> extends infer E extends Entry
+        ? FromEntries<E>
+        : never;
+
+/** The workspace after a task that stores `New`. `Wanted` is what its `when` gives, or `never` with no `when`. */
+export type After<W, New, Wanted> = Add<W, [Wanted] extends [never] ? New : Partial<New>>;
+
+/** The names of the hook points. */
+export type PointOf<W, Points> = IsOpen<W> extends true ? string : keyof Points & string;
+
+/** The workspace at a hook point. */
+export type AtPoint<Points, Name> = Whole<Name extends keyof Points ? Points[Name] : OpenRecord>;
+
+/** The hook points with one more. A name that is used twice sees either workspace. */
+export type WithPoint<Points, Name extends string, W> = Name extends keyof Points
+  ? Omit<Points, Name> & Record<Name, Points[Name] | W>
+  : Points & Record<Name, W>;
+
+/** What a run gives: what the `output` schema parses, or with none the final workspace. */
+export type ResultOf<W, Output> = unknown extends Output ? Flatten<W> : Output;
+
+/** The parameters of a run. The workspace may be left out when no name is required. */
+export type RunParameters<Input> = Nothing extends Input
+  ? [workspace?: Input, options?: RunOptions]
+  : [workspace: Input, options?: RunOptions];
