@@ -36,7 +36,15 @@ const REDUCERS = {
  * ```
  */
 export function encode(value: unknown): string {
-  return PREFIX + stringify(cloneEncodable(value), REDUCERS);
+  const copy = cloneEncodable(value);
+  try {
+    return PREFIX + stringify(copy, REDUCERS);
+  } catch (cause) {
+    // The copy has been checked, so all that is left to fail is the engine's longest string, or its stack.
+    throw new PipelineError('LIMIT_EXCEEDED', `The value is too large to encode: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
 }
 
 /**

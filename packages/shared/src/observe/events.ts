@@ -103,7 +103,7 @@ export function suppress(thrown: unknown, first: unknown, scope: Scope, kind: St
 }
 
 /** Calls into an observer, whose faults are not the run's. */
-function shielded<T>(call: () => T): T | undefined {
+export function shielded<T>(call: () => T): T | undefined {
   try {
     const result = call();
     abandon(result);

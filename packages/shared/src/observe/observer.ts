@@ -62,4 +62,8 @@ export interface Observer {
   within?(work: () => void): void;
   /** Asks streams for events of the kind `item`, around each call of their step. */
   readonly items?: boolean;
+  /** Headers that carry the observer's trace along with a remote call. */
+  traceHeaders?(): Record<string, string>;
+  /** On the other side of a remote call, an observer that goes on from those headers. */
+  continueTrace?(headers: Record<string, string>): Observer;
 }

@@ -1,0 +1,1 @@
+export { otelObserver, type OtelOptions } from './otel/otel-observer.js';
