@@ -1,0 +1,89 @@
+import { PipelineError } from '@pipeloom/shared';
+import { andThen, attempt, invalidDefinition, locate, preview, type Scope } from '@pipeloom/shared/internal';
+import { invocationOf } from '../segments/call.js';
+import { runPre } from '../segments/transforms.js';
+import { cacheError, fromEntry, shelfOf, textOf, toEntry, type Cache } from './cache.js';
+import { isUsable } from './entry.js';
+import type { CacheHandle } from './handle.types.js';
+import type { Shelf } from './shelf.js';
+import { stateOf } from './store-state.js';
+import { aTtl } from './store.js';
+
+/** Does `work` as a direct call of the wrapper would be done: at once, or as a promise. */
+export type Launcher = (work: (scope: Scope) => unknown) => unknown;
+
+/** The `cache` of a wrapper, for calls with this `this`. */
+export function cacheHandle(optional: Cache | undefined, self: unknown, launch: Launcher): CacheHandle {
+  const onShelf = (work: (cache: Cache, shelf: Shelf, scope: Scope) => unknown): unknown =>
+    launch((scope) => {
+      if (!optional) throw locate(invalidDefinition('has no cache. Add the "cache" segment.'), scope);
+      return work(optional, shelfOf(optional, self, scope), scope);
+    });
+  const onKey = (args: unknown, work: (cache: Cache, shelf: Shelf, key: string) => unknown): unknown =>
+    onShelf((cache, shelf, scope) => {
+      if (!Array.isArray(args)) throw locate(invalidInput('the arguments in an array', args), scope);
+      const call = invocationOf(scope.name, args, self);
+      const text = andThen(runPre(cache.plan, call, scope), () => textOf(cache, call, scope));
+      return andThen(text, (known) => guarded(() => work(cache, shelf, shelf.keyOf(known)), scope));
+    });
+
+  return {
+    get: (args) =>
+      onKey(args, (cache, shelf, key) =>
+        andThen(shelf.read(key), (entry) =>
+          entry && isUsable(entry, cache.settings.staleMs)
+            ? { value: fromEntry(cache, shelf, entry) }
+            : undefined,
+        ),
+      ),
+    set: (args, value, givenMs) =>
+      onKey(args, (cache, shelf, key) => {
+        const ttlMs = givenMs ?? cache.settings.ttlMs;
+        if (!aTtl[1](ttlMs)) throw invalidInput(`"ttlMs" to be ${aTtl[0]}`, ttlMs);
+        return andThen(shelf.ready?.(), () => {
+          const entry = toEntry(cache, shelf, value, ttlMs);
+          return overrule(shelf, key, () => shelf.write(key, entry, ttlMs));
+        });
+      }),
+    delete: (args) => onKey(args, (_, shelf, key) => overrule(shelf, key, () => shelf.remove(key))),
+    clear: () =>
+      onShelf((_, shelf, scope) =>
+        guarded(() => {
+          const { store, prefix } = shelf;
+          if (!store.deleteByPrefix)
+            throw new Error(
+              'this store cannot list keys. Delete entries one by one, or change the "name" option.',
+            );
+          return overrule(shelf, undefined, () => store.deleteByPrefix!(prefix));
+        }, scope),
+      ),
+  } as CacheHandle;
+}
+
+/** Changes `key`, or with none the whole shelf, so that no load under way can undo it or be joined. */
+function overrule(shelf: Shelf, key: string | undefined, change: () => unknown): unknown {
+  const { flights } = stateOf(shelf.store);
+  const retire = (): unknown => {
+    const keys = key ? [key] : [...flights.keys()].filter((each) => each.startsWith(shelf.prefix));
+    const writes = keys.map((each) => flights.get(each)?.writing).filter(Boolean);
+    for (const each of keys) flights.delete(each);
+    // A write that has already left must land first.
+    return writes.length > 0 ? Promise.all(writes) : undefined;
+  };
+  // Once more afterwards, for a call that read the store before the change reached it.
+  return andThen(andThen(retire(), change), () => void retire());
+}
+
+function guarded(work: () => unknown, scope: Scope): unknown {
+  return attempt(
+    work,
+    (value) => value,
+    (error) => {
+      throw cacheError(error, scope);
+    },
+  );
+}
+
+function invalidInput(wanted: string, value: unknown): PipelineError {
+  return new PipelineError('INVALID_INPUT', `needs ${wanted} for its cache, but got ${preview(value)}.`);
+}

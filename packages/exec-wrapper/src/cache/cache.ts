@@ -1,0 +1,113 @@
+import { isPipelineError, PipelineError } from '@pipeloom/shared';
+import {
+  andThen,
+  attempt,
+  emit,
+  locate,
+  messageOf,
+  settle,
+  warn,
+  type MaybePromise,
+  type Scope,
+} from '@pipeloom/shared/internal';
+import { SegmentCall, type Invocation } from '../segments/call.js';
+import type { Plan } from '../segments/plan.js';
+import type { Entry } from './entry.js';
+import { keyText } from './key-text.js';
+import type { CacheSettings } from './options.js';
+import { unreadable, type Shelf } from './shelf.js';
+import { stateOf } from './store-state.js';
+
+const WARNING_INTERVAL_MS = 60_000;
+
+/** The cache segment of one wrapper. */
+export interface Cache {
+  readonly plan: Plan;
+  readonly settings: CacheSettings;
+  readonly findShelf: (self: unknown) => Shelf;
+}
+
+/** The shelf of a call. A mistake that only shows now gets the call's path. */
+export function shelfOf({ findShelf }: Cache, self: unknown, scope: Scope): Shelf {
+  try {
+    return findShelf(self);
+  } catch (error) {
+    throw withOwnPath(error, scope);
+  }
+}
+
+/** The key text of a call whose `pre` has run. */
+export function textOf({ settings: { key } }: Cache, call: Invocation, scope: Scope): MaybePromise<string> {
+  if (!key) return dataText(call.args, 'args', scope);
+  const view = new SegmentCall(call, scope);
+  return andThen(settle(key(view.args, view), scope), (data) =>
+    data === undefined ? dataText(call.args, 'args', scope) : `=${dataText([data], 'key', scope)}`,
+  );
+}
+
+function dataText(values: readonly unknown[], label: string, scope: Scope): string {
+  try {
+    return keyText(values, label);
+  } catch (error) {
+    throw withOwnPath(error, scope);
+  }
+}
+
+function withOwnPath(error: unknown, scope: Scope): unknown {
+  return isPipelineError(error) ? locate(error, scope) : error;
+}
+
+/** A result as an entry that is fresh from now, or `UNSERIALIZABLE`. */
+export function toEntry({ settings: { codec } }: Cache, shelf: Shelf, result: unknown, ttlMs: number): Entry {
+  try {
+    const value = codec ? codec.encode(result) : result;
+    // Even by reference: whoever read it first would use it up.
+    const { next, [Symbol.iterator]: sync, [Symbol.asyncIterator]: async } = Object(value);
+    if (typeof next === 'function' && (sync || async)) throw new Error('an iterator can only be read once.');
+    return { data: shelf.pack(value), coded: !!codec, freshUntil: Date.now() + ttlMs };
+  } catch (cause) {
+    const detail = `cannot cache its result: ${messageOf(cause)} Return plain data, or give the cache a codec.`;
+    throw new PipelineError(isPipelineError(cause) ? cause.code : 'UNSERIALIZABLE', detail, { cause });
+  }
+}
+
+/** A new copy of an entry's result, or `UNSERIALIZABLE`. */
+export function fromEntry({ settings: { codec } }: Cache, shelf: Shelf, entry: Entry): unknown {
+  if (entry.coded !== !!codec) throw unreadable('its writer had another codec, or is no wrapper.');
+  try {
+    const value = shelf.unpack(entry.data);
+    return codec ? codec.decode(value as string) : value;
+  } catch (cause) {
+    throw unreadable(messageOf(cause), { cause });
+  }
+}
+
+/** Whatever went wrong in the cache, as an error with a code and a path. */
+export function cacheError(cause: unknown, scope: Scope): PipelineError {
+  const error = isPipelineError(cause)
+    ? cause
+    : new PipelineError('UNAVAILABLE', `cannot use its cache: ${messageOf(cause)}`, { cause });
+  return locate(error, scope);
+}
+
+/** Tells `onError`, whose own faults are not the call's. */
+export function report(
+  { settings: { onError } }: Cache,
+  shelf: Shelf,
+  error: PipelineError,
+  scope: Scope,
+): void {
+  note(scope, 'error');
+  const ignore = (): void => {};
+  if (onError) return void attempt(() => onError(error), ignore, ignore);
+  const { warnedAt } = stateOf(shelf.store);
+  const topic = `${error.code} ${scope.name}`;
+  if (Date.now() < (warnedAt.get(topic) ?? -Infinity) + WARNING_INTERVAL_MS) return;
+  warnedAt.set(topic, Date.now());
+  warn(error.message, error);
+}
+
+/** Tells the observer what the cache did. */
+export function note(scope: Scope, outcome: 'hit' | 'miss' | 'stale' | 'shared' | 'error'): void {
+  if (scope.observer) emit(scope, 'wrapper', { type: 'cache', outcome });
+}

@@ -1,0 +1,23 @@
+/** A result as a store holds it. It is never edited, and each reader makes its own value from it. */
+export interface Entry {
+  /** What the shelf packed. */
+  readonly data: unknown;
+  /** Whether the result went through a `codec` first. */
+  readonly coded: boolean;
+  /** When it stops being fresh, in Unix milliseconds. */
+  readonly freshUntil: number;
+}
+
+/** What a flight gives its callers. */
+export interface Outcome {
+  readonly source: 'hit' | 'stale' | 'miss';
+  /** The first caller's result. */
+  readonly value: unknown;
+  /** What the others make theirs from. Absent when the result cannot be copied. */
+  readonly entry: Entry | undefined;
+}
+
+/** Whether an entry is fresh, or stopped being so less than `graceMs` ago. */
+export function isUsable({ freshUntil }: Entry, graceMs: number): boolean {
+  return freshUntil === Infinity || Date.now() < freshUntil + graceMs;
+}

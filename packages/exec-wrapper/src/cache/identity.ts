@@ -1,0 +1,95 @@
+import { invalidDefinition, preview } from '@pipeloom/shared/internal';
+import { LocalShelf } from './local-shelf.js';
+import type { CacheSettings } from './options.js';
+import { sha256 } from './sha256.js';
+import type { Shelf } from './shelf.js';
+import { stateOf } from './store-state.js';
+import { isStore, localTraits, type CacheStore } from './store.js';
+import { textShelf } from './text-shelf.js';
+
+/** What a decorator knows of its method. */
+export interface Method {
+  readonly isStatic: boolean;
+  /** The class that a call with this `this` is made on. */
+  classOf(self: unknown): object | undefined;
+  /** `Class.method`, if the class has a name. */
+  nameOn(receiver: object): string | undefined;
+}
+
+/** All that says whose entries are whose. */
+export interface Identity {
+  /** The `name` option. */
+  readonly given: string | undefined;
+  /** The name of the wrapped step. */
+  readonly own: string | undefined;
+  readonly method: Method | undefined;
+  /** The step, and the segments that shape its results. */
+  readonly makers: readonly unknown[];
+  readonly sync: boolean;
+}
+
+const NOBODY = {};
+
+/** Gives the function that finds the shelf for a call's `this`. What can be refused now, is. */
+export function shelfFinder(settings: CacheSettings, identity: Identity): (self: unknown) => Shelf {
+  const { store } = settings;
+  if (isStore(store)) return shelvesOn(store, settings, identity);
+  const finders = new WeakMap<CacheStore, (self: unknown) => Shelf>();
+  return (self) => {
+    const found = store(self);
+    let finder = finders.get(found);
+    if (!finder) {
+      if (!isStore(found))
+        throw invalidDefinition(`needs cache.store to return a store, but got ${preview(found)}.`);
+      finders.set(found, (finder = shelvesOn(found, settings, identity)));
+    }
+    return finder(self);
+  };
+}
+
+function shelvesOn(store: CacheStore, settings: CacheSettings, identity: Identity): (self: unknown) => Shelf {
+  const { given, method } = identity;
+  const local = localTraits(store);
+  if (!local && identity.sync)
+    throw invalidDefinition('is synchronous, so its cache must be a MemoryCache. Use wrap for other stores.');
+  if (!local && method && !method.isStatic && !settings.key) {
+    throw invalidDefinition(
+      'is an instance method, and this store cannot tell instances apart. Give the cache a key(args, call) that includes what it needs of call.self.',
+    );
+  }
+  const open = (receiver?: object): Shelf => {
+    const named = given && prefixOf('n', given);
+    if (local) return new LocalShelf(store, named ?? `${local.identities++}:`, local.copy, settings.staleMs);
+    if (given) stateOf(store).owners.set(given, stateOf(store).owners.get(given) ?? []);
+    const derived = method ? receiver && method.nameOn(receiver) : identity.own;
+    return textShelf(store, named ?? claim(store, derived, [receiver, ...identity.makers]), settings);
+  };
+  if (given || !method) {
+    const shelf = open();
+    return () => shelf;
+  }
+  const shelves = new WeakMap<object, Shelf>();
+  return (self) => {
+    const owner = local && Object(self) === self ? (self as object) : method.classOf(self);
+    let shelf = shelves.get(owner ?? NOBODY);
+    if (!shelf) shelves.set(owner ?? NOBODY, (shelf = open(owner)));
+    return shelf;
+  };
+}
+
+/** Takes a derived name on a store. Only a wrapper that would give the same results may take it again. */
+function claim(store: CacheStore, name: string | undefined, makers: readonly unknown[]): string {
+  const advice = 'Give it a "name" option that no other function on that store has.';
+  if (!name) throw invalidDefinition(`has no name to keep its cache entries under. ${advice}`);
+  const { owners } = stateOf(store);
+  const owner = owners.get(name) ?? makers;
+  if (owner.length !== makers.length || owner.some((maker, i) => maker !== makers[i]))
+    throw invalidDefinition(`would share cache entries with another ${preview(name)}. ${advice}`);
+  owners.set(name, makers);
+  return prefixOf('f', name);
+}
+
+/** A given name and a derived one never meet, and neither can hold a separator or a wildcard. */
+function prefixOf(kind: 'n' | 'f', name: string): string {
+  return `pl1:${kind}:${/^[\w.$-]{1,100}$/.test(name) ? name : `#${sha256(name)}`}:`;
+}

@@ -1,0 +1,104 @@
+import { PipelineError } from '@pipeloom/shared';
+import { formatField, isRecord, MAX_DEPTH, preview, type Values } from '@pipeloom/shared/internal';
+
+// Equal data gives one text, and no other data gives that text. Stored keys are made from it, so the grammar
+// is fixed: see apps/docs/reference/cache-format.md.
+
+/** The longest text. An object that is reached twice is written twice, so a small graph can give a huge one. */
+const MAX_LENGTH = 2 ** 24;
+
+/** Where a walk is, and how much it may still write. */
+interface Walk {
+  readonly open: object[];
+  readonly trail: (string | number)[];
+  room: number;
+}
+
+/** The texts of `values`, one after another. `label` names the list in errors. */
+export function keyText(values: readonly unknown[], label: string): string {
+  let text = '';
+  let walk: Walk | undefined;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    text +=
+      primitiveText(value) ?? write(value, i, (walk ??= { open: [], trail: [label], room: MAX_LENGTH }));
+  }
+  return text;
+}
+
+function primitiveText(value: unknown): string | undefined {
+  if (typeof value === 'string') return value.length + '"' + value;
+  if (typeof value === 'number') return Object.is(value, -0) ? '-0,' : value + ',';
+  if (typeof value === 'bigint') return value + 'n,';
+  return value == null || typeof value === 'boolean' ? value + ',' : undefined;
+}
+
+function write(value: unknown, step: string | number, walk: Walk): string {
+  const simple = primitiveText(value);
+  spend(walk, simple?.length ?? 2);
+  if (simple) return simple;
+  const { open, trail } = walk;
+  const cycle = open.lastIndexOf(value as object);
+  if (cycle >= 0) return `^${open.length - cycle},`;
+  if (open.push(value as object) > MAX_DEPTH) throw refusal(`data nested more than ${MAX_DEPTH} levels deep`);
+  trail.push(step);
+  const text = typeof value === 'object' ? objectText(value!, walk) : undefined;
+  if (!text) {
+    const where = formatField(trail).slice(0, 200);
+    throw refusal(`${preview(value)} at ${where}`, 'UNSERIALIZABLE');
+  }
+  open.pop();
+  trail.pop();
+  return text;
+}
+
+/** Gives `undefined` for what is not plain data. */
+function objectText(value: object, walk: Walk): string | undefined {
+  if (Object.getOwnPropertySymbols(value).some((key) => ({}).propertyIsEnumerable.call(value, key))) return;
+  const fields = (names: string[]): string =>
+    `{${names.sort().reduce((text, name) => text + write(name, name, walk) + write((value as Values)[name], name, walk), '')}}`;
+  if (isRecord(value)) return fields(Object.keys(value));
+
+  // By name, so that another realm's built-ins pass, and subclasses do not.
+  const tag = {}.toString.call(value).slice(8, -1);
+  const type = (Object.getPrototypeOf(value) as object).constructor?.name;
+  if (type !== tag && !(type === 'Buffer' && tag === 'Uint8Array')) return;
+  if (ArrayBuffer.isView(value) || type === 'ArrayBuffer') return `${type}(${bytesText(value, walk)})`;
+
+  const names = Object.keys(value);
+  const each = (items: Iterable<unknown>): string[] => Array.from(items, (item, i) => write(item, i, walk));
+  let parts: string[];
+  if (Array.isArray(value)) {
+    const { length } = value;
+    if (names.length === length && (length === 0 || names.at(-1) === `${length - 1}`))
+      return `[${each(value).join('')}]`;
+    parts = each([length]);
+  } else if (type === 'Map' || type === 'Set') parts = each(value as Set<unknown>).sort();
+  else if (type === 'Date') parts = each([+value]);
+  else if (type === 'RegExp') parts = each([(value as RegExp).source, (value as RegExp).flags]);
+  else return;
+  return `${type}(${parts.join('')})${names.length > 0 ? fields(names) : '{}'}`;
+}
+
+function bytesText(value: object, walk: Walk): string {
+  const bytes = ArrayBuffer.isView(value)
+    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+    : new Uint8Array(value as ArrayBuffer);
+  spend(walk, bytes.length);
+  let text = `${bytes.length}"`;
+  // In pieces, since each byte is an argument on the stack.
+  for (let at = 0; at < bytes.length; at += 4096)
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + 4096)) as string;
+  return text;
+}
+
+function spend(walk: Walk, length: number): void {
+  if ((walk.room -= length) < 0) throw refusal(`more than ${MAX_LENGTH} characters of data`);
+}
+
+function refusal(what: string, code: 'UNSERIALIZABLE' | 'LIMIT_EXCEEDED' = 'LIMIT_EXCEEDED'): PipelineError {
+  return new PipelineError(
+    code,
+    `cannot make a cache key from ${what}. Give the cache a key(args, call) that returns plain data.`,
+  );
+}

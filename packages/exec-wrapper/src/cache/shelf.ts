@@ -1,0 +1,28 @@
+import { PipelineError } from '@pipeloom/shared';
+import type { MaybePromise } from '@pipeloom/shared/internal';
+import type { Entry } from './entry.js';
+import type { CacheStore } from './store.js';
+
+/** The part of a store that belongs to one identity. It hides whether the store holds values or text. */
+export interface Shelf {
+  readonly store: CacheStore;
+  /** What all of its keys start with. */
+  readonly prefix: string;
+  /** Whether it answers at once. */
+  readonly local: boolean;
+  /** The store's key for a key text. */
+  keyOf(text: string): string;
+  /** What must be loaded before `pack` or `unpack`. `read` waits for it by itself. */
+  ready?(): Promise<unknown>;
+  /** A value in a form that no caller can edit, or `UNSERIALIZABLE`. */
+  pack(value: unknown): unknown;
+  unpack(data: unknown): unknown;
+  read(key: string): MaybePromise<Entry | undefined>;
+  write(key: string, entry: Entry, ttlMs: number): unknown;
+  remove(key: string): unknown;
+}
+
+/** The error for an entry that is damaged, or that something else wrote. */
+export function unreadable(why: string, options?: { cause: unknown }): PipelineError {
+  return new PipelineError('UNSERIALIZABLE', `found a cache entry that it cannot read: ${why}`, options);
+}

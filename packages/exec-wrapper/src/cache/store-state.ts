@@ -1,0 +1,20 @@
+import type { Flight } from './flight.js';
+import type { CacheStore } from './store.js';
+
+/** What all the wrappers on one store object share. */
+export interface StoreState {
+  /** By the store's key. */
+  readonly flights: Map<string, Flight>;
+  /** Who has taken each name: all that decides the results under it. */
+  readonly owners: Map<string, readonly unknown[]>;
+  /** When each warning was last raised. */
+  readonly warnedAt: Map<string, number>;
+}
+
+const states = new WeakMap<CacheStore, StoreState>();
+
+export function stateOf(store: CacheStore): StoreState {
+  let state = states.get(store);
+  if (!state) states.set(store, (state = { flights: new Map(), owners: new Map(), warnedAt: new Map() }));
+  return state;
+}

@@ -1,0 +1,40 @@
+import type { OptionRule } from '@pipeloom/shared/internal';
+
+/** Where a cache keeps its entries. Each method may be async. A `Keyv` is one, and so is a `Map`. */
+export interface CacheStore {
+  /** The text under `key`, or `undefined` or `null`. */
+  get(key: string): unknown;
+  /** Keeps `text` for at least `ttlMs`, a whole number, or with none for good. Giving `false` is a failure. */
+  set(key: string, text: string, ttlMs?: number): unknown;
+  /** Drops `key`, which need not be there. */
+  delete(key: string): unknown;
+  /** Drops every key that starts with `prefix`. `wrapped.cache.clear()` needs it. */
+  deleteByPrefix?(prefix: string): unknown;
+}
+
+/** Marks a store in this process, which holds values as they are. */
+export const LOCAL: unique symbol = Symbol.for('pipeloom.store.local');
+
+/** The method with which a store loads its client, and learns how long a wrapper will wait for it. */
+export const LOAD: unique symbol = Symbol.for('pipeloom.store.load');
+
+/** What a local store tells wrappers. */
+export interface LocalTraits {
+  readonly copy: boolean;
+  /** How many identities it has handed out. It counts them, since wrappers may come from two copies of the package. */
+  identities: number;
+}
+
+export function localTraits(store: CacheStore): LocalTraits | undefined {
+  return (store as { [LOCAL]?: LocalTraits })[LOCAL];
+}
+
+export function isStore(value: unknown): value is CacheStore {
+  const store = value as Partial<CacheStore> | null | undefined;
+  return [store?.get, store?.set, store?.delete].every((method) => typeof method === 'function');
+}
+
+export const aTtl: OptionRule = [
+  'milliseconds above 0, or Infinity',
+  (value) => typeof value === 'number' && value > 0,
+];

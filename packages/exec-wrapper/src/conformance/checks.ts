@@ -1,0 +1,139 @@
+import { preview } from '@pipeloom/shared/internal';
+import type { CacheStore } from '../cache/store.js';
+import { wrap } from '../wrap.js';
+
+/** One check of a store. Every key that it uses starts with `id`, which no other check or run has. */
+export type Check = (store: CacheStore, id: string) => Promise<void>;
+
+const MINUTE_MS = 60_000;
+const DAY_MS = 86_400_000;
+
+const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+function same(what: string, actual: unknown, expected: unknown): void {
+  if (!Object.is(actual, expected))
+    throw new Error(`${what} should be ${preview(expected)}, but is ${preview(actual)}.`);
+}
+
+async function holds(store: CacheStore, key: string, text: string | undefined): Promise<void> {
+  same(`The text under ${preview(key)}`, (await store.get(key)) ?? undefined, text);
+}
+
+async function keepsApart(store: CacheStore, entries: [key: string, text: string][]): Promise<void> {
+  await Promise.all(entries.map(([key, text]) => store.set(key, text, MINUTE_MS)));
+  await Promise.all(entries.map(([key, text]) => holds(store, key, text)));
+}
+
+/** A wrapper on the store that counts its executions, and keeps the faults that a wrapper would hide. */
+function counted<T>(
+  store: CacheStore,
+  name: string,
+  make: () => T,
+): { call(): Promise<T>; ran(times: number): void; forget(): Promise<void> } {
+  let runs = 0;
+  const faults: Error[] = [];
+  const cache = { store, ttlMs: MINUTE_MS, timeoutMs: 10_000, onError: (error: Error) => faults.push(error) };
+  const wrapped = wrap((): unknown => (runs++, make()), { name, cache });
+  return {
+    call: () => wrapped() as Promise<T>,
+    forget: () => wrapped.cache.delete([]),
+    ran(times) {
+      if (faults[0]) throw faults[0];
+      same('The number of executions', runs, times);
+    },
+  };
+}
+
+/** What a wrapper relies on, by the name of its test. */
+export const CHECKS: Record<string, Check> = {
+  'gives nothing for a key that was never set': (store, id) => holds(store, id, undefined),
+
+  'gives back any text as it was set': (store, id) =>
+    keepsApart(
+      store,
+      ['', '0', 'null', '{"a":1}', ':a', ' a ', 'a\r\nEND\r\n', '\0', '日本語 🙂', 'x'.repeat(200_000)].map(
+        (text, i) => [`${id}:${i}`, text],
+      ),
+    ),
+
+  'keeps apart keys that differ in case, or only in their last character': (store, id) =>
+    keepsApart(
+      store,
+      ['a', 'A', '#$._-', `${'k'.repeat(140)}1`, `${'k'.repeat(140)}2`].map((key) => [`${id}:${key}`, key]),
+    ),
+
+  'answers each of many commands at once with its own text': (store, id) =>
+    keepsApart(
+      store,
+      Array.from({ length: 100 }, (_, i) => [`${id}:${i}`, `text ${i}`]),
+    ),
+
+  async 'replaces the text and the lifetime of a key'(store, id) {
+    await store.set(id, 'old', 1);
+    await store.set(id, 'new', MINUTE_MS);
+    await sleep(20);
+    await holds(store, id, 'new');
+  },
+
+  async 'deletes one key, and takes a delete of one that is not there'(store, id) {
+    await keepsApart(store, [
+      [id, 'a'],
+      [`${id}:other`, 'b'],
+    ]);
+    await store.delete(id);
+    await store.delete(id);
+    await holds(store, id, undefined);
+    await holds(store, `${id}:other`, 'b');
+  },
+
+  async 'keeps a key with no lifetime, or one of 45 days or a century'(store, id) {
+    for (const ttlMs of [undefined, 45 * DAY_MS, 36_500 * DAY_MS]) {
+      await store.set(id, `for ${ttlMs}`, ttlMs);
+      await sleep(20);
+      await holds(store, id, `for ${ttlMs}`);
+    }
+    await store.delete(id);
+  },
+
+  async 'drops a key soon after its lifetime, and not before'(store, id) {
+    const setAt = Date.now();
+    await store.set(id, 'brief', 200);
+    const latest = Date.now() + 3000;
+    for (let askedAt = setAt; (await store.get(id)) != null; askedAt = Date.now()) {
+      if (askedAt > latest) throw new Error('A key with a lifetime of 200 ms is still there after 3 s.');
+      await sleep(20);
+    }
+    // The margin is for a server whose clock rounds differently.
+    if (Date.now() < setAt + 190)
+      throw new Error(`A key with a lifetime of 200 ms went after ${Date.now() - setAt} ms.`);
+  },
+
+  async 'deletes by prefix, if it can, with no character as a wildcard'(store, id) {
+    if (!store.deleteByPrefix) return;
+    const keys = [`${id}:*[a]?:1`, `${id}:*[a]?:2`, `${id}:xay:1`];
+    await keepsApart(
+      store,
+      keys.map((key) => [key, 'text']),
+    );
+    await store.deleteByPrefix(`${id}:*[a]?:`);
+    await Promise.all(keys.map((key, i) => holds(store, key, i < 2 ? undefined : 'text')));
+  },
+
+  async 'serves a wrapper the result that it stored'(store, id) {
+    const make = (): unknown => [new Date(0), new Map([[1n, NaN]]), undefined, '1970-01-01T00:00:00.000Z'];
+    const wrapper = counted(store, id, make);
+    await wrapper.call();
+    same('A hit', preview(await wrapper.call()), preview(make()));
+    wrapper.ran(1);
+  },
+
+  async 'lets calls share one execution, until the entry is deleted'(store, id) {
+    const wrapper = counted(store, id, () => undefined);
+    await Promise.all(Array.from({ length: 20 }, wrapper.call));
+    await wrapper.call();
+    wrapper.ran(1);
+    await wrapper.forget();
+    await wrapper.call();
+    wrapper.ran(2);
+  },
+};

@@ -1,0 +1,69 @@
+import { andThen, notSync, observed, type Definition, type Scope } from '@pipeloom/shared/internal';
+import type { Cache } from './cache/cache.js';
+import { serve } from './cache/serve.js';
+import type { CheckedSegments } from './check-segments.js';
+import { invocationOf } from './segments/call.js';
+import { execute } from './segments/execute.js';
+import type { Plan } from './segments/plan.js';
+import { runPre } from './segments/transforms.js';
+
+/** What a wrapper also tells a wrapper around it. */
+type WrapperDefinition = Definition & Pick<Plan, 'aroundModel' | 'layer'>;
+
+export function planOf(step: Definition, { stages }: CheckedSegments): Plan {
+  const inner = step.kind === 'wrapper' ? (step as WrapperDefinition) : undefined;
+  return {
+    ...stages,
+    step,
+    aroundModel: inner ? inner.aroundModel : step.kind !== 'function',
+    layer: inner ? inner.layer + 1 : 0,
+  };
+}
+
+/** A wrapper as a step. It binds as the step inside it does. */
+export function defineWrapper(
+  plan: Plan,
+  cache: Cache | undefined,
+  segments: CheckedSegments,
+): WrapperDefinition {
+  const { step, pre, post, error, retry, timeoutMs, policy } = plan;
+  const { sync } = segments;
+  const name = segments.name ?? step.name;
+  const key = cache?.settings.key;
+  const nested = step.prepare && ([[step]] as const);
+
+  const invoke = (args: readonly unknown[], scope: Scope, self: unknown): unknown => {
+    if (sync && step.async) throw notSync();
+    const call = invocationOf(name ?? 'wrapper', args, self);
+    if (pre.length === 0) return cache ? serve(cache, call, scope) : execute(plan, call, scope);
+    return andThen(runPre(plan, call, scope), () =>
+      cache ? serve(cache, call, scope) : execute(plan, call, scope),
+    );
+  };
+  const present = { pre: pre[0], cache, policy, retry, timeoutMs, post: post[0], error: error[0] };
+  return {
+    kind: 'wrapper',
+    name,
+    aroundModel: plan.aroundModel,
+    layer: plan.layer,
+    record: step.record,
+    declares: step.declares,
+    requires: step.requires,
+    generator: step.generator,
+    // Every segment function can reach the arguments through `call`.
+    isolates: step.isolates && !(pre[0] ?? post[0] ?? error[0] ?? retry?.when ?? key),
+    async: !sync,
+    keyedByArguments: (cache && !key) || step.keyedByArguments,
+    call(args, outer, self) {
+      const scope = sync && !outer.sync ? { ...outer, sync } : outer;
+      return scope.observer
+        ? observed(scope, 'wrapper', args, (inner) => invoke(args, inner, self))
+        : invoke(args, scope, self);
+    },
+    prepare: nested && (() => nested),
+    describe: (describe) => ({
+      tags: Object.entries(present).flatMap(([segment, value]) => (value ? [segment] : [])),
+      step: describe(step),
+    }),
+  };
+}

@@ -1,0 +1,44 @@
+export {
+  causeOf,
+  defineStep,
+  describeStep,
+  isPipelineError,
+  PipelineError,
+  toDot,
+  toFunction,
+  toMermaid,
+  withContext,
+  type DefinedStep,
+  type EdgeDescription,
+  type ErrorCode,
+  type EventDetail,
+  type InputOf,
+  type Model,
+  type Observer,
+  type OutputOf,
+  type PipelineErrorOptions,
+  type PipelineEvent,
+  type PortDescription,
+  type RunOptions,
+  type Schema,
+  type SchemaIssue,
+  type Step,
+  type StepContext,
+  type StepDescription,
+  type StepKind,
+  type StepOptions,
+} from '@pipeloom/shared';
+export type { CacheHandle, SyncCacheHandle } from './cache/handle.types.js';
+export type { CacheCodec, CacheOptions } from './cache/options.js';
+export type { CacheStore } from './cache/store.js';
+export { cacheOf, type CacheHandleOf } from './decorators/cache-of.js';
+export { executionPipeline } from './decorators/execution-pipeline.js';
+export type { Call } from './segments/call.js';
+export { handle } from './segments/handle.js';
+export type { ErrorClass, ErrorEntry, ErrorOptions, Policy, RetryOptions } from './segments/options.js';
+export { MemoryCache, type MemoryCacheOptions } from './stores/memory-cache.js';
+export type { ExecutionPipeline, PipelineFactory } from './types/pipeline.types.js';
+export type { PostStep } from './types/result.types.js';
+export type { PreStep, Segments } from './types/segments.types.js';
+export type { Wrap, Wrapped, WrappedSync } from './types/wrap.types.js';
+export { wrap, wrapSync } from './wrap.js';

@@ -1,0 +1,56 @@
+import { signalOf, type Scope } from '@pipeloom/shared/internal';
+
+/** What every segment function gets last. */
+export interface Call<Args extends readonly unknown[] = unknown[], Self = unknown> {
+  /** The wrapper's `name` option, else the name of what it wraps. */
+  readonly name: string;
+  /** The arguments as `pre` has left them so far. */
+  readonly args: Args;
+  /** The arguments as the caller gave them. The array is a copy; the objects in it are not. */
+  readonly originalArgs: Readonly<Args>;
+  /** The `this` of the call. */
+  readonly self: Self;
+  /** Aborted when the result is no longer wanted. */
+  readonly signal: AbortSignal;
+  /** The number of the latest try, from 1. */
+  readonly attempt: number;
+}
+
+/** The state of one call of a wrapper. */
+export interface Invocation {
+  readonly name: string;
+  readonly self: unknown;
+  readonly originalArgs: readonly unknown[];
+  args: readonly unknown[];
+  /** How many tries have started. */
+  tries: number;
+  /** Cleared when the result came from an `error` entry with `cache: false`. */
+  storable: boolean;
+}
+
+export function invocationOf(name: string, args: readonly unknown[], self: unknown): Invocation {
+  return { name, self, originalArgs: args, args, tries: 0, storable: true };
+}
+
+/** A {@link Call} whose signal is only made for a segment that reads it. */
+export class SegmentCall implements Call {
+  readonly name: string;
+  readonly args: unknown[];
+  readonly originalArgs: readonly unknown[];
+  readonly self: unknown;
+  readonly attempt: number;
+  readonly #scope: Scope;
+
+  constructor(call: Invocation, scope: Scope) {
+    this.name = call.name;
+    this.args = call.args as unknown[];
+    this.originalArgs = call.originalArgs;
+    this.self = call.self;
+    this.attempt = call.tries || 1;
+    this.#scope = scope;
+  }
+
+  get signal(): AbortSignal {
+    return signalOf(this.#scope);
+  }
+}

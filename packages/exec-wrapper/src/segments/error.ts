@@ -1,0 +1,31 @@
+import { causeOf, isPipelineError } from '@pipeloom/shared';
+import { andThen, settle, throwIfAborted, type Scope } from '@pipeloom/shared/internal';
+import { SegmentCall, type Invocation } from './call.js';
+import type { Plan } from './plan.js';
+import { runPost } from './transforms.js';
+
+/** What `retry` and `error` are shown of a failure. One that they must not hide is thrown. */
+export function recoverable(plan: Plan, scope: Scope, thrown: unknown): unknown {
+  throwIfAborted(scope);
+  if (scope.sync && isPipelineError(thrown) && thrown.code === 'NOT_SYNC') throw thrown;
+  return plan.aroundModel ? causeOf(thrown) : thrown;
+}
+
+/** Gives the result of the first entry that has one, or throws `thrown` again. */
+export function runError(plan: Plan, call: Invocation, scope: Scope, thrown: unknown, index = 0): unknown {
+  const error = recoverable(plan, scope, thrown);
+  const entry = plan.error[index];
+  if (!entry) throw thrown;
+  const { errorClass, when, handler } = entry;
+  const next = (): unknown => runError(plan, call, scope, thrown, index + 1);
+  if (errorClass && !(error instanceof errorClass)) return next();
+  const view = new SegmentCall(call, scope);
+  return andThen(settle(!when || when(error, view), scope), (matches) => {
+    if (!matches) return next();
+    return andThen(settle(handler(error, view), scope), (result) => {
+      if (result === undefined && !entry.absorb) return next();
+      call.storable = entry.cache !== false;
+      return entry.runPost ? runPost(plan, call, scope, result) : result;
+    });
+  });
+}

@@ -1,0 +1,25 @@
+import type { Definition } from '@pipeloom/shared/internal';
+import type { Call } from './call.js';
+import type { ErrorEntry, Policy, RetryOptions } from './options.js';
+
+/** A `pre` or `post` step, as the engine sees it. */
+export type Transform = (value: unknown, call: Call) => unknown;
+
+/** Checked segments, but for the cache. Later edits of the user's lists do not reach them. */
+export interface Stages {
+  readonly pre: readonly Transform[];
+  readonly post: readonly Transform[];
+  readonly error: readonly ErrorEntry[];
+  readonly retry: RetryOptions | undefined;
+  readonly timeoutMs: number | undefined;
+  readonly policy: Policy | undefined;
+}
+
+/** Segments, and the step that they surround. */
+export interface Plan extends Stages {
+  readonly step: Definition;
+  /** Whether the innermost step is a model: its failures are `PipelineError`s, and an abort awaits it. */
+  readonly aroundModel: boolean;
+  /** How many wrappers are inside this one. */
+  readonly layer: number;
+}

@@ -1,0 +1,36 @@
+import { forkScope, onAbort, throwIfAborted, waitFor, type Scope } from '@pipeloom/shared/internal';
+import type { Invocation } from './call.js';
+import type { Plan } from './plan.js';
+import { retryAfter } from './retry.js';
+import { tryOnce } from './try-once.js';
+
+/** All the tries of a call, as one execution of its policy. */
+export async function underPolicy(plan: Plan, call: Invocation, scope: Scope): Promise<unknown> {
+  let running: Promise<unknown> | undefined;
+  const work = async (signal: AbortSignal | undefined): Promise<unknown> => {
+    // The policy is told when a function really ends, so a bulkhead counts one whose caller has left.
+    const fork = forkScope({ ...scope, patient: scope.patient || !plan.aroundModel });
+    const stop = signal && onAbort(signal, () => fork.abort(signal.reason));
+    try {
+      return await tryOnce(plan, call, fork.scope);
+    } catch (error) {
+      if (!plan.retry) throw error;
+      return await retryAfter(plan, call, fork.scope, error);
+    } finally {
+      stop?.();
+      fork.release();
+    }
+  };
+  throwIfAborted(scope);
+  try {
+    // Given the signal, a policy could drop a late success that a patient host has to undo.
+    const signal = scope.patient ? undefined : scope.signal;
+    return await waitFor(
+      plan.policy!.execute((context) => (running = work(context?.signal)), signal),
+      scope,
+    );
+  } finally {
+    // A model winds up before its run settles.
+    if (plan.aroundModel && scope.signal?.aborted) await running?.catch(() => {});
+  }
+}

@@ -1,0 +1,136 @@
+import { PipelineError } from '@pipeloom/shared';
+import { sha256 } from '../cache/sha256.js';
+import { Link, type Connection } from './link.js';
+import type { Backend } from './server-cache.js';
+
+// Commands go to the client's nodes, since its own `get`, `set` and `delete` hide a failure.
+
+/** What a `MemcachedCache` uses of one server of a `memcache` client. */
+export interface MemcachedNode {
+  readonly id: string;
+  readonly socket:
+    { readonly destroyed: boolean; unref(): unknown; setTimeout(timeoutMs: number): unknown } | undefined;
+  isConnected(): boolean;
+  connect(): Promise<void>;
+  reconnect(): Promise<void>;
+  disconnect(): Promise<void>;
+  command(text: string, options?: { isMultiline?: boolean }): Promise<unknown>;
+}
+
+/** What a `MemcachedCache` uses of a `memcache` client. */
+export interface MemcachedClient {
+  readonly hash: { getNodesByKey(key: string): MemcachedNode[] };
+  readonly maxValueSize: number;
+}
+
+/** The servers that a store writes to. */
+export interface Servers {
+  /** Those that hold a key. */
+  linksFor(key: string): Link<MemcachedNode>[];
+  all(): Iterable<Link<MemcachedNode>>;
+  readonly maxBytes: number;
+}
+
+const MAX_ITEM_BYTES = 1024 * 1024;
+/** Memcached reads a longer lifetime as a Unix time, which it keeps in 31 bits. */
+const MAX_RELATIVE_SECONDS = 30 * 24 * 60 * 60;
+const MAX_UNIX_SECONDS = 2 ** 31 - 1;
+/** The server counts whole seconds, so an item starts with the millisecond at which it expires. */
+const DEADLINE = /^until:(\d+|-) /;
+
+/** The servers of the user's client, whose connections are opened when needed and never closed. */
+export function borrowMemcached(client: MemcachedClient): Servers {
+  const links = new Map<MemcachedNode, Link<MemcachedNode>>();
+  const linkTo = (node: MemcachedNode): Link<MemcachedNode> => {
+    // After a lost connection, only `reconnect` forgets the half of an answer that had arrived.
+    const open = (): Connection<MemcachedNode> =>
+      connection(node, node.socket?.destroyed ? node.reconnect() : node.connect(), () => {});
+    if (!links.has(node)) links.set(node, new Link(`Memcached at ${node.id}`, open));
+    return links.get(node)!;
+  };
+  return {
+    linksFor: (key) => client.hash.getNodesByKey(key).map(linkTo),
+    all: () => links.values(),
+    maxBytes: client.maxValueSize,
+  };
+}
+
+export async function dialMemcached(host: string, port: number): Promise<Servers> {
+  const { createNode } = await import('memcache');
+  const link = new Link<MemcachedNode>(`Memcached at ${host}:${port}`, () => {
+    const node = createNode(host, port);
+    const connected = node.connect();
+    // The client would drop a connection after five idle seconds.
+    node.socket?.setTimeout(0).unref();
+    return connection(node, connected, () => void node.disconnect());
+  });
+  return { linksFor: () => [link], all: () => [link], maxBytes: MAX_ITEM_BYTES };
+}
+
+function connection(
+  node: MemcachedNode,
+  connected: Promise<void>,
+  destroy: () => void,
+): Connection<MemcachedNode> {
+  let opening = true;
+  const ready = connected.finally(() => (opening = false)).then(() => node);
+  return { ready, destroy, alive: () => opening || node.isConnected() };
+}
+
+export function memcachedBackend(servers: Servers, prefix: string): Backend {
+  const wireKey = (key: string): string =>
+    /^(?!#)[!-~]{1,250}$/.test(prefix + key) ? prefix + key : `#${sha256(prefix + key)}`;
+  const ask = (key: string, command: string, isAnswer: (reply: unknown) => boolean): Promise<unknown[]> => {
+    const links = servers.linksFor(key);
+    if (links.length === 0) throw new PipelineError('UNAVAILABLE', 'The Memcached client has no server.');
+    const exchange = async (node: MemcachedNode): Promise<unknown> => {
+      const reply = await node
+        .command(command, { isMultiline: command.startsWith('get ') })
+        .catch((error: Error) => {
+          throw error.message.includes('too large') ? tooLarge() : error;
+        });
+      if (!isAnswer(reply)) throw new Error(`it answered ${String(reply).slice(0, 80)}.`);
+      return reply;
+    };
+    return Promise.all(links.map((link) => link.send(exchange)));
+  };
+  const tooLarge = (): PipelineError =>
+    new PipelineError(
+      'LIMIT_EXCEEDED',
+      `Memcached takes items of up to ${servers.maxBytes} bytes, key and header included. Cache less, or use Redis.`,
+    );
+
+  return {
+    async get(key) {
+      const wire = wireKey(key);
+      const [item] = (await ask(wire, `get ${wire}`, () => true)).flat().filter((each) => each !== undefined);
+      const deadline = DEADLINE.exec((item as string | undefined) ?? '');
+      if (!deadline) return item;
+      return Date.now() >= Number(deadline[1]) ? undefined : (item as string).slice(deadline[0].length);
+    },
+    async set(key, text, ttlMs = Infinity) {
+      const wire = wireKey(key);
+      const until = Math.ceil(Date.now() + ttlMs);
+      const item = `until:${Number.isSafeInteger(until) ? until : '-'} ${text}`;
+      const bytes = new TextEncoder().encode(item).length;
+      if (bytes > servers.maxBytes) throw tooLarge();
+      await ask(wire, `set ${wire} 0 ${expiryOf(ttlMs)} ${bytes}\r\n${item}`, (reply) => reply === 'STORED');
+    },
+    async delete(key) {
+      const wire = wireKey(key);
+      await ask(wire, `delete ${wire}`, (reply) => reply === 'DELETED' || reply === 'NOT_FOUND');
+    },
+    allow(timeoutMs) {
+      for (const link of servers.all()) link.allow(timeoutMs);
+    },
+    close: async () => void (await Promise.all([...servers.all()].map((link) => link.close()))),
+  };
+}
+
+/** The expiry to send. It is never early, though the server's clock may tick at any moment. 0 is none. */
+function expiryOf(ttlMs: number): number {
+  const seconds = Math.ceil(ttlMs / 1000) + 1;
+  if (seconds <= MAX_RELATIVE_SECONDS) return seconds;
+  const unixTime = Math.ceil(Date.now() / 1000) + seconds;
+  return unixTime <= MAX_UNIX_SECONDS ? unixTime : 0;
+}

@@ -1,0 +1,71 @@
+import { aBoolean, aCount, checkOptions } from '@pipeloom/shared/internal';
+import { LRUCache } from 'lru-cache';
+import { LOCAL, type CacheStore, type LocalTraits } from '../cache/store.js';
+import { checkTtl } from './ttl.js';
+
+/** What a {@link MemoryCache} takes. */
+export interface MemoryCacheOptions {
+  /** How many entries it holds before the least recently used one goes. Default 10,000. */
+  readonly maxEntries?: number | undefined;
+  /** `false` lets wrappers store any value, and gives every caller that very value. Default `true`. */
+  readonly copy?: boolean | undefined;
+}
+
+/** `lru-cache` allocates room for `max` entries at once. A larger bound is kept as a size, which it does not. */
+const MAX_PREALLOCATED = 100_000;
+
+/** A store in this process. It sets no timer: an expired entry goes when it is read or pushed out. */
+export class MemoryCache implements CacheStore {
+  readonly #slots: LRUCache<string, { readonly value: unknown; readonly expiresAt: number }>;
+
+  constructor(options?: MemoryCacheOptions) {
+    checkOptions(options, { maxEntries: aCount, copy: aBoolean }, 'MemoryCache');
+    const { maxEntries: max = 10_000, copy = true } = options ?? {};
+    this.#slots = new LRUCache(
+      max <= MAX_PREALLOCATED
+        ? { max }
+        : { maxSize: Math.min(max, Number.MAX_SAFE_INTEGER), sizeCalculation: () => 1 },
+    );
+    Object.defineProperty(this, LOCAL, { value: { copy, identities: 0 } satisfies LocalTraits });
+  }
+
+  /** How many entries it holds, expired ones included. */
+  get size(): number {
+    return this.#slots.size;
+  }
+
+  /** What was set under `key`, until it expires. */
+  get(key: string): unknown {
+    const slot = this.#slots.get(key);
+    if (!slot) return undefined;
+    if (slot.expiresAt === Infinity || Date.now() < slot.expiresAt) return slot.value;
+    this.#slots.delete(key);
+    return undefined;
+  }
+
+  /** Keeps `value` as it is for `ttlMs`, or with none until it is pushed out. */
+  set(key: string, value: unknown, ttlMs = Infinity): void {
+    checkTtl(ttlMs, 'MemoryCache');
+    this.#slots.set(key, { value, expiresAt: Date.now() + ttlMs });
+  }
+
+  /** Drops one entry. */
+  delete(key: string): void {
+    this.#slots.delete(key);
+  }
+
+  /** Drops the entries whose keys start with `prefix`. */
+  deleteByPrefix(prefix: string): void {
+    for (const key of [...this.#slots.keys()]) if (key.startsWith(prefix)) this.#slots.delete(key);
+  }
+
+  /** Drops every entry. */
+  clear(): void {
+    this.#slots.clear();
+  }
+
+  /** Frees its entries. It can still be used, as the other stores can after `close`. */
+  close(): Promise<void> {
+    return Promise.resolve(this.clear());
+  }
+}

@@ -1,0 +1,90 @@
+import { PipelineError } from '@pipeloom/shared';
+import { aBoolean, aName, aString, warn, type OptionRule } from '@pipeloom/shared/internal';
+import { LOAD, type CacheStore } from '../cache/store.js';
+import { MemoryCache } from './memory-cache.js';
+import { checkTtl } from './ttl.js';
+
+/** What the stores on a server have in common. */
+export interface ServerCacheOptions {
+  /** Default `localhost`. */
+  readonly host?: string | undefined;
+  /** Default 6379 for Redis, 11211 for Memcached. */
+  readonly port?: number | undefined;
+  /** Put before every key. Default `pipeloom:`. */
+  readonly prefix?: string | undefined;
+  /** Whether to cache in memory when the client package is not installed. `false` makes that `UNAVAILABLE`. */
+  readonly fallback?: boolean | undefined;
+}
+
+export const DEFAULT_PREFIX = 'pipeloom:';
+
+export const SERVER_RULES: Record<keyof ServerCacheOptions, OptionRule> = {
+  host: aName,
+  port: [
+    'a whole number from 1 to 65535',
+    (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 65_535,
+  ],
+  prefix: aString,
+  fallback: aBoolean,
+};
+
+/** The commands of a store whose client is loaded. */
+export interface Backend extends CacheStore {
+  /** Told how long a wrapper will wait for it. */
+  allow?(timeoutMs: number): void;
+  close(): Promise<void>;
+}
+
+/** Where a store's backend comes from. */
+export interface BackendSource<B> {
+  readonly store: string;
+  readonly clientPackage: string;
+  readonly fallback: boolean | undefined;
+  load(): Promise<B>;
+}
+
+/** A store on a server. It loads its client on first use, and is a `MemoryCache` if that is not installed. */
+export abstract class ServerCache<B extends Backend = Backend> implements CacheStore {
+  readonly #source: BackendSource<B>;
+  #backend: Promise<B | MemoryCache> | undefined;
+
+  protected constructor(source: BackendSource<B>) {
+    this.#source = source;
+    const load = async (timeoutMs: number): Promise<void> =>
+      ((await this.backend()) as Backend).allow?.(timeoutMs);
+    Object.defineProperty(this, LOAD, { value: load });
+  }
+
+  /** The text under `key`, or `undefined`. */
+  async get(key: string): Promise<string | undefined> {
+    return (await (await this.backend()).get(key)) as string | undefined;
+  }
+
+  /** Keeps `text` for `ttlMs`, or with none until the server drops it. */
+  async set(key: string, text: string, ttlMs = Infinity): Promise<void> {
+    checkTtl(ttlMs, this.#source.store);
+    await (await this.backend()).set(key, text, ttlMs);
+  }
+
+  /** Drops one key. */
+  async delete(key: string): Promise<void> {
+    await (await this.backend()).delete(key);
+  }
+
+  /** Lets commands under way finish, and disconnects. A given `client` stays open. A later use connects again. */
+  async close(): Promise<void> {
+    await (await this.#backend?.catch(() => undefined))?.close();
+  }
+
+  protected backend(): Promise<B | MemoryCache> {
+    return (this.#backend ??= this.#source.load().catch((cause: unknown) => this.#fallBack(cause)));
+  }
+
+  #fallBack(cause: unknown): MemoryCache {
+    const { store, clientPackage, fallback = true } = this.#source;
+    const missing = `${store} cannot load the package "${clientPackage}". Run: npm install ${clientPackage}`;
+    if (!fallback) throw new PipelineError('UNAVAILABLE', missing, { cause });
+    warn(`${missing}\nUntil then it is a MemoryCache, which other processes do not share.`, cause);
+    return new MemoryCache();
+  }
+}

@@ -1,0 +1,2 @@
+export type { CacheStore } from './cache/store.js';
+export { storeConformance, type ConformanceTest } from './conformance/suite.js';

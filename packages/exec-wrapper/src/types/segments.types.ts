@@ -1,0 +1,109 @@
+import type { CacheOptions } from '../cache/options.js';
+import type { CacheStore } from '../cache/store.js';
+import type { Call } from '../segments/call.js';
+import type { ErrorClass, ErrorEntry, ErrorOptions, Policy, RetryOptions } from '../segments/options.js';
+import type { MemoryCache } from '../stores/memory-cache.js';
+import type { AfterAll, HasAsync, PostStep } from './result.types.js';
+
+/** Each list of arguments that `Args` starts with. The `[]` also makes the compiler read a literal as a tuple. */
+export type Leading<Args> = Args extends readonly [infer First, ...infer Rest]
+  ? readonly [] | readonly [First, ...Leading<Rest>]
+  : readonly [] | Readonly<Args>;
+
+/** A `pre` step: it gives the first arguments anew, or nothing to keep them all. */
+export type PreStep<Args extends readonly unknown[] = unknown[], Self = unknown, Sync = false> = (
+  args: Args,
+  call: Call<Args, Self>,
+) => NoInfer<Leading<Args> | void | (Sync extends true ? never : PromiseLike<Leading<Args> | void>)>;
+
+type KeepingStep<Result, C> = PostStep<Result, Result | void | PromiseLike<Result | void>, C>;
+
+/**
+ * A written-out `post` list. Each slot has a type parameter of its own, which is what lets the compiler give a
+ * step the result of the one before. Steps past the eighth keep the type.
+ */
+export type PostChain<R, C, P1, P2, P3, P4, P5, P6, P7, P8> = readonly [
+  PostStep<R, P1, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1]>>, P2, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2]>>, P3, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3]>>, P4, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4]>>, P5, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5]>>, P6, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6]>>, P7, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6, P7]>>, P8, C>?,
+  ...NoInfer<KeepingStep<AfterAll<R, [P1, P2, P3, P4, P5, P6, P7, P8]>, C>>[],
+];
+
+/** An array of functions that is no tuple, as a list made elsewhere is: its order is not known, so not checked. */
+type UnorderedSteps = readonly CallableFunction[] & { readonly 0?: never };
+
+/** An `error` list in which each entry's functions get an instance of that entry's class. */
+export type ErrorList<Thrown, C> = {
+  readonly [K in keyof Thrown]: ErrorOptions<NoInfer<Thrown[K]>, C> & {
+    readonly errorClass?: ErrorClass<Thrown[K]> | undefined;
+    readonly handler: (error: NoInfer<Thrown[K]>, call: C) => unknown;
+  };
+};
+
+/** An array of entries that is no tuple. Each may have its own class. */
+type UnorderedEntries = readonly { readonly handler: CallableFunction }[] & { readonly 0?: never };
+
+/** The segments that a wrapper takes, with the lists whose types are inferred left as parameters. */
+export interface SegmentsOf<Sync, Args extends readonly unknown[], Self, Post, Entries, Fallback, Stored> {
+  /** Names the wrapper in paths and in the cache. Default: the name of what it wraps. */
+  readonly name?: string | undefined;
+  /** Steps that see and may replace the arguments, in order, also before a cache hit. */
+  readonly pre?: readonly PreStep<Args, Self, Sync>[] | undefined;
+  /** Steps that see and may replace the result, in order. */
+  readonly post?: Post | undefined;
+  /** Handlers for what the function threw, a `TIMEOUT` and a policy's refusal. */
+  readonly error?: Entries | undefined;
+  /** Repeats a failed try. A synchronous wrapper does so with no wait. */
+  readonly retry?: RetryOptions<Call<Args, Self>> | undefined;
+  /** Bounds each try: it fails with `TIMEOUT`, and its signal is aborted. */
+  readonly timeoutMs?: (Sync extends true ? never : number) | undefined;
+  /** A cockatiel policy, such as a circuit breaker or a bulkhead, around all the tries of a call. */
+  readonly policy?: (Policy<Fallback> & (Sync extends true ? never : unknown)) | undefined;
+  /** Where and for how long final results are kept. */
+  readonly cache?:
+    | StoreFor<Sync>
+    | (CacheOptions<Args, Stored, Self, StoreFor<Sync>> & { readonly get?: never })
+    | undefined;
+}
+
+type StoreFor<Sync> = Sync extends true ? MemoryCache : CacheStore;
+
+/** The `post` of a call: `Post` catches the list as it was written, and `Chain` types its steps. */
+export type PostArgument<Sync, Post, Chain> = Post &
+  (Chain | UnorderedSteps) &
+  NoInfer<SyncOnly<Sync, Post, []>>;
+
+/** The `error` of a call: `Entries` catches the list as it was written, and `Thrown` its classes. */
+export type ErrorArgument<Sync, Entries, Thrown, C> = Entries &
+  (ErrorList<Thrown, C> | UnorderedEntries | readonly []) &
+  NoInfer<SyncOnly<Sync, [], Entries>>;
+
+type SyncOnly<Sync, Post, Entries> = [Sync, true] extends [true, HasAsync<Post, Entries>]
+  ? { 'a synchronous wrapper cannot have an async segment': never }
+  : unknown;
+
+/** Segments that keep a function's type, for an object that is made away from `wrap`. */
+export type Segments<
+  Args extends readonly unknown[] = unknown[],
+  Result = unknown,
+  Self = unknown,
+> = SegmentsOf<
+  false,
+  Args,
+  Self,
+  readonly KeepingStep<Result, Call<Args, Self>>[],
+  readonly (Omit<
+    ErrorEntry<never, Result | void | PromiseLike<Result | void>, Call<Args, Self>>,
+    'errorClass' | 'absorb'
+  > & {
+    readonly errorClass?: ErrorClass | undefined;
+    readonly absorb?: undefined extends Result ? boolean : false;
+  })[],
+  Result,
+  Result
+>;

@@ -1,0 +1,77 @@
+import type { InputOf, Model, OutputOf, RunOptions } from '@pipeloom/shared';
+import type { ParametersOf } from '@pipeloom/shared/internal';
+import type { CacheHandle, SyncCacheHandle } from '../cache/handle.types.js';
+import type { Call } from '../segments/call.js';
+import type { AfterAll, FinalResult, IsAsync } from './result.types.js';
+import type { ErrorArgument, PostArgument, PostChain, SegmentsOf } from './segments.types.js';
+
+/** What `wrap` gives: an async function, which is also a step. */
+export interface Wrapped<Args extends readonly unknown[], Result, Self = unknown> {
+  (this: Self, ...args: Args): Promise<Result>;
+  /** The same function, run with a signal or an observer. Pass a step's context to run it inside that step. */
+  with(options?: RunOptions): (this: Self, ...args: Args) => Promise<Result>;
+  /** Its entries. Without a `cache` segment, every method is `INVALID_DEFINITION`. */
+  readonly cache: CacheHandle<Args, Result>;
+}
+
+/** What `wrapSync` gives: a synchronous function, which is also a step. */
+export interface WrappedSync<Args extends readonly unknown[], Result, Self = unknown> {
+  (this: Self, ...args: Args): Result;
+  /** The same function, run with a signal or an observer. */
+  with(options?: RunOptions): (this: Self, ...args: Args) => Result;
+  /** Its entries. Without a `cache` segment, every method is `INVALID_DEFINITION`. */
+  readonly cache: SyncCacheHandle<Args, Result>;
+}
+
+/** A wrapper of either form. Around a record model it is one too, and so binds as one. */
+export type WrapperOf<Sync, Args extends readonly unknown[], Result, Self, Record> = (Sync extends true
+  ? WrappedSync<Args, Result, Self>
+  : Wrapped<Args, Result, Self>) &
+  ([Record] extends [true] ? Model<Exclude<Args[0], undefined>, Result, true> : unknown);
+
+/** Whether a step binds as a record model. */
+export type IsRecord<S> = S extends Model<unknown, unknown, true> ? true : false;
+
+/** Refuses an async function where a synchronous one is needed. */
+export type SyncStep<Sync, R> = [Sync, true] extends [true, IsAsync<() => R>]
+  ? { 'a synchronous wrapper cannot have an async function': never }
+  : unknown;
+
+/** The parameters of a wrapper around a model. */
+export type ModelArgs<M> = Extract<ParametersOf<M>, readonly unknown[]>;
+
+/** The signatures of `wrap` and `wrapSync`. Every type parameter is inferred. */
+export interface Wrap<Sync extends boolean> {
+  // Functions come first, so that one written inline gets its parameters from the host.
+  // prettier-ignore
+  <
+    Args extends unknown[], R, Self = unknown, Record = false,
+    P1 = void, P2 = void, P3 = void, P4 = void, P5 = void, P6 = void, P7 = void, P8 = void,
+    Post = [], Thrown extends readonly unknown[] = [], Entries = [], Fallback = never,
+    Stored = AfterAll<Awaited<R>, [P1, P2, P3, P4, P5, P6, P7, P8]>,
+  >(
+    fn: ((this: Self, ...args: Args) => R) & { readonly '~pipeloom'?: { readonly record: Record } } & NoInfer<SyncStep<Sync, R>>,
+    segments?: SegmentsOf<
+      Sync, NoInfer<Args>, NoInfer<Self>,
+      PostArgument<Sync, Post, PostChain<NoInfer<Awaited<R>>, NoInfer<Call<Args, Self>>, P1, P2, P3, P4, P5, P6, P7, P8>>,
+      ErrorArgument<Sync, Entries, Thrown, NoInfer<Call<Args, Self>>>,
+      Fallback, Stored
+    >,
+  ): WrapperOf<Sync, Args, NoInfer<FinalResult<Awaited<R>, Post, Entries, Fallback>>, Self, Record>;
+
+  // prettier-ignore
+  <
+    M extends Model,
+    P1 = void, P2 = void, P3 = void, P4 = void, P5 = void, P6 = void, P7 = void, P8 = void,
+    Post = [], Thrown extends readonly unknown[] = [], Entries = [], Fallback = never,
+    Stored = AfterAll<OutputOf<M>, [P1, P2, P3, P4, P5, P6, P7, P8]>,
+  >(
+    model: M,
+    segments?: SegmentsOf<
+      Sync, [input: InputOf<M>], unknown,
+      PostArgument<Sync, Post, PostChain<OutputOf<M>, Call<[input: InputOf<M>]>, P1, P2, P3, P4, P5, P6, P7, P8>>,
+      ErrorArgument<Sync, Entries, Thrown, Call<[input: InputOf<M>]>>,
+      Fallback, Stored
+    >,
+  ): WrapperOf<Sync, ModelArgs<M>, NoInfer<FinalResult<OutputOf<M>, Post, Entries, Fallback>>, unknown, IsRecord<M>>;
+}

@@ -1,0 +1,31 @@
+import { definitionOf } from '@pipeloom/shared/internal';
+import { checkSegments } from './check-segments.js';
+import type { Wrap } from './types/wrap.types.js';
+import { createWrapper } from './wrapper.js';
+
+function wrapAs(form: 'wrap' | 'wrapSync', step: unknown, segments: unknown): unknown {
+  const { name = form } = definitionOf(step, form);
+  return createWrapper(step, checkSegments(segments, form === 'wrapSync', name)).fn;
+}
+
+/**
+ * Puts segments around a function or a model, and gives an async function with its parameters. A call goes
+ * `pre`, cache read, (`policy`, `retry`, `timeoutMs`, the step), `post` or `error`, cache write.
+ *
+ * @example
+ * ```ts
+ * const findUser = wrap(fetchUser, {
+ *   pre: [([email]) => [email.trim().toLowerCase()]],
+ *   error: [{ errorClass: NotFound, handler: () => null }],
+ *   cache: { store: new MemoryCache(), ttlMs: 60_000 },
+ * });
+ * ```
+ */
+export const wrap = ((step: unknown, segments: unknown) => wrapAs('wrap', step, segments)) as Wrap<false>;
+
+/**
+ * {@link wrap} for a synchronous step, with synchronous segments and no store but a `MemoryCache`. A promise or
+ * another thenable from any of them is `NOT_SYNC`.
+ */
+export const wrapSync = ((step: unknown, segments: unknown) =>
+  wrapAs('wrapSync', step, segments)) as Wrap<true>;
