@@ -1,0 +1,134 @@
+import type { Observer } from '@pipeloom/shared';
+import {
+  aCount,
+  aFunction,
+  aName,
+  anything,
+  aTimeout,
+  checkOptions,
+  checkValue,
+  invalidDefinition,
+  isRecord,
+  type OptionRule,
+} from '@pipeloom/shared/internal';
+import type { ConnectionOptions, JobsOptions, WorkerOptions } from 'bullmq';
+
+/** What both sides of a queue take. */
+export interface ConnectOptions {
+  /** BullMQ's: `{ host, port }`, `{ url }`, or an ioredis client, which `close` leaves open. */
+  readonly connection: ConnectionOptions;
+  /** What the queue's keys in Redis start with. Default: BullMQ's, `'bull'`. */
+  readonly prefix?: string | undefined;
+  /** The most bytes that encoded arguments, or an encoded result, may take. Default: 16 MiB. */
+  readonly maxBytes?: number | undefined;
+  /** Told of trouble that belongs to no call, such as a lost connection. Default: a process warning. */
+  readonly onError?: ((error: Error) => void) | undefined;
+}
+
+/** What `onQueue` takes. */
+export interface OnQueueOptions extends ConnectOptions {
+  /** Its name in paths, events and diagrams. Default: the queue's name. */
+  readonly name?: string | undefined;
+  /** How often to try a step that fails with `STEP_FAILED` or `TIMEOUT`, counting the first try. Default: 1. */
+  readonly attempts?: number | undefined;
+  /** Bounds each call, with its time in the queue and all its tries. Default: five minutes. */
+  readonly timeoutMs?: number | undefined;
+  /** BullMQ's options for each job, such as `backoff`, `priority` and `removeOnComplete`. */
+  readonly job?: Omit<JobsOptions, 'jobId' | 'deduplication' | 'repeat'> | undefined;
+}
+
+/** What `serve` takes. */
+export interface ServeOptions extends ConnectOptions {
+  /** How many jobs run at once. Default: 1. */
+  readonly concurrency?: number | undefined;
+  /** Watches every job's run. */
+  readonly observer?: Observer | undefined;
+  /** How long `serve` waits for Redis, before it rejects with `UNAVAILABLE`. Default: 30,000. */
+  readonly startTimeoutMs?: number | undefined;
+  /** BullMQ's options for its `Worker`, such as `lockDuration`, `stalledInterval` and `limiter`. */
+  readonly worker?: Omit<WorkerOptions, 'connection' | 'autorun'> | undefined;
+}
+
+export const DEFAULT_MAX_BYTES = 16 * 1024 * 1024;
+export const DEFAULT_TIMEOUT_MS = 300_000;
+
+const aFiniteCount: OptionRule = [
+  'a whole number from 1 up',
+  (value) => value !== Infinity && aCount[1](value),
+];
+const aQueueName: OptionRule = [
+  'a name with no colon',
+  (value) => aName[1](value) && !String(value).includes(':'),
+];
+const without = (...keys: string[]): OptionRule => [
+  `an object of BullMQ's options, other than ${keys.join(', ')}`,
+  (value) => isRecord(value) && keys.every((key) => value[key] === undefined),
+];
+
+const CONNECT_RULES: Record<keyof ConnectOptions, OptionRule> = {
+  connection: anything,
+  prefix: aName,
+  maxBytes: aCount,
+  onError: aFunction,
+};
+
+export const ON_QUEUE_RULES: Record<keyof OnQueueOptions, OptionRule> = {
+  ...CONNECT_RULES,
+  name: aName,
+  attempts: aFiniteCount,
+  timeoutMs: aTimeout,
+  // A call waits for a job of its own, under an id that it chose.
+  job: without('jobId', 'deduplication', 'repeat'),
+};
+
+export const SERVE_RULES: Record<keyof ServeOptions, OptionRule> = {
+  ...CONNECT_RULES,
+  concurrency: aFiniteCount,
+  observer: ['{ onEvent }', (value) => typeof (value as Observer | null)?.onEvent === 'function'],
+  startTimeoutMs: aTimeout,
+  worker: without('connection', 'autorun'),
+};
+
+const aPositive: OptionRule = [
+  'a number above 0',
+  (value) => Number.isFinite(value) && (value as number) > 0,
+];
+const notNegative: OptionRule = ['a number from 0 up', (value) => typeof value === 'number' && value >= 0];
+
+/** BullMQ checks these only after it has opened its connections, which nobody could then close. */
+export function checkWorkerOptions(worker: ServeOptions['worker']): void {
+  const rules = {
+    concurrency: aFiniteCount,
+    drainDelay: aPositive,
+    lockDuration: aPositive,
+    stalledInterval: aPositive,
+    maxStalledCount: notNegative,
+    maxStartedAttempts: notNegative,
+  };
+  for (const [key, rule] of Object.entries(rules)) {
+    const value = worker?.[key as keyof typeof rules];
+    if (value !== undefined) checkValue(`"worker.${key}"`, value, rule, 'serve');
+  }
+}
+
+/** Refuses a bad queue name or bad options. */
+export function checkQueue(
+  where: string,
+  queue: string,
+  options: ConnectOptions,
+  rules: Record<string, OptionRule>,
+): void {
+  checkValue('its queue', queue, aQueueName, where);
+  checkOptions(options, rules, where);
+  const connection: unknown = options?.connection;
+  // The value stays out of the message, since a URL may hold a password.
+  if (typeof connection !== 'object' || connection === null || connection instanceof URL)
+    throw invalidDefinition('needs "connection": { host, port }, { url } or an ioredis client.', where);
+  const client = connection as { options?: { maxRetriesPerRequest?: unknown; keyPrefix?: unknown } };
+  if (client.options?.maxRetriesPerRequest || client.options?.keyPrefix) {
+    throw invalidDefinition(
+      'needs its ioredis client to have maxRetriesPerRequest: null and no keyPrefix, as BullMQ does.',
+      where,
+    );
+  }
+}

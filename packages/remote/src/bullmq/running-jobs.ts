@@ -1,0 +1,76 @@
+import { PipelineError } from '@pipeloom/shared';
+import { createController } from '@pipeloom/shared/internal';
+import type { Job, RedisClient } from 'bullmq';
+import { readAbortMark } from './abort-mark.js';
+import type { RedisClock } from './clock.js';
+
+const LOOK_EVERY_MS = 100;
+
+interface Running {
+  readonly job: Job;
+  readonly deadline: number;
+  readonly controller: AbortController;
+  /** A question about it is on its way to Redis. */
+  asking: boolean;
+}
+
+/**
+ * The jobs that a worker is running, each with a signal that aborts when its caller has given up. It asks Redis on
+ * a timer: a short job then costs nothing, and no abort is lost with a connection.
+ */
+export class RunningJobs {
+  readonly #running = new Set<Running>();
+  readonly #client: RedisClient;
+  readonly #clock: RedisClock;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(client: RedisClient, clock: RedisClock) {
+    this.#client = client;
+    this.#clock = clock;
+  }
+
+  get size(): number {
+    return this.#running.size;
+  }
+
+  /** Calls `work` with the job's signal, which is already aborted if the job is not to start. */
+  async run<T>(job: Job, deadline: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const running = { job, deadline, controller: createController(), asking: false };
+    this.#abortIfOver(running, job.progress);
+    this.#running.add(running);
+    this.#timer ??= setInterval(() => this.#look(), LOOK_EVERY_MS).unref();
+    try {
+      return await work(running.controller.signal);
+    } finally {
+      this.#running.delete(running);
+    }
+  }
+
+  #look(): void {
+    if (this.#running.size === 0) {
+      clearInterval(this.#timer);
+      this.#timer = undefined;
+    }
+    for (const running of this.#running) {
+      this.#abortIfOver(running, undefined);
+      if (running.asking || running.controller.signal.aborted) continue;
+      running.asking = true;
+      void this.#client
+        .hget(`${running.job.queueQualifiedName}:${running.job.id}`, 'progress')
+        .then(
+          (progress) =>
+            progress && this.#running.has(running) && this.#abortIfOver(running, JSON.parse(progress)),
+        )
+        // The worker reports a lost connection itself, and the next look asks again.
+        .catch(() => {})
+        .finally(() => (running.asking = false));
+    }
+  }
+
+  #abortIfOver({ controller, deadline }: Running, progress: unknown): void {
+    const mark = readAbortMark(progress);
+    if (mark) controller.abort(mark.reason);
+    else if (this.#clock.now() >= deadline)
+      controller.abort(new PipelineError('TIMEOUT', 'ran past the "timeoutMs" of its call.'));
+  }
+}

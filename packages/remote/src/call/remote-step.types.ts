@@ -1,0 +1,23 @@
+import type { OutputOf, RunOptions, Step } from '@pipeloom/shared';
+import type { ParametersOf } from '@pipeloom/shared/internal';
+
+/** What a remote step stands for when it is given no type. */
+export type UnknownStep = (...args: unknown[]) => unknown;
+
+/** The async function that stands for the step `S`. */
+export type RemoteFunction<S extends Step> = (...args: ParametersOf<S>) => Promise<OutputOf<S>>;
+
+/** What `close` takes. */
+export interface CloseOptions {
+  /** How long calls under way may go on, before they are aborted and reject with `CLOSED`. Default: 2,000. */
+  readonly waitMs?: number | undefined;
+}
+
+/** The step `S`, running elsewhere. Each call is a run, so it rejects with a `PipelineError`. */
+export interface RemoteStep<S extends Step = UnknownStep> {
+  (...args: ParametersOf<S>): Promise<OutputOf<S>>;
+  /** The same function, with a signal or an observer for its calls. */
+  with(options: RunOptions): RemoteFunction<S>;
+  /** Lets the calls under way finish, then releases the threads or connections. Later calls are `CLOSED`. */
+  close(options?: CloseOptions): Promise<void>;
+}

@@ -1,0 +1,55 @@
+import { isPipelineError, type SchemaIssue } from '@pipeloom/shared';
+import {
+  blankError,
+  cloneEncodable,
+  errorFields,
+  errorKind,
+  isError,
+  isRecord,
+  preview,
+  setErrorField,
+} from '@pipeloom/shared/internal';
+
+const MAX_LEVELS = 8;
+const MAX_PARTS = 1000;
+
+/**
+ * As much of a thrown value as can be encoded. An HTTP client's error holds a socket, and its caller still needs
+ * the message: so here a part that cannot cross becomes a line of text, where a result would be refused.
+ */
+export function salvage(thrown: unknown): unknown {
+  let partsLeft = MAX_PARTS;
+  const rescue = (value: unknown, level: number, isThrown: boolean): unknown => {
+    try {
+      return cloneEncodable(value);
+    } catch {
+      if (level === MAX_LEVELS || --partsLeft < 0) return preview(value);
+    }
+    try {
+      if (isError(value)) {
+        const copy = blankError(errorKind(value));
+        for (const [key, field, enumerable] of errorFields(value)) {
+          const issues = key === 'issues' && isPipelineError(value) && value.issues?.map(plainIssue);
+          setErrorField(copy, [key, rescue(issues || field, level + 1, key === 'cause'), enumerable]);
+        }
+        return copy;
+      }
+      if (Array.isArray(value)) return Object.values(value).map((item) => rescue(item, level + 1, false));
+      // Only an instance that was itself thrown is opened: a socket's fields are of no use to the caller.
+      if (isRecord(value) || (isThrown && typeof value === 'object' && value !== null)) {
+        return Object.fromEntries(
+          Object.entries(value).map(([key, field]) => [key, rescue(field, level + 1, false)]),
+        );
+      }
+    } catch {
+      // A getter threw.
+    }
+    return preview(value);
+  };
+  return rescue(thrown, 0, true);
+}
+
+/** Some schema libraries' issues are class instances, or hold functions. */
+function plainIssue({ message, path = [] }: SchemaIssue): SchemaIssue {
+  return { message, path: Array.from(path, (part) => (typeof part === 'object' ? part.key : part)) };
+}

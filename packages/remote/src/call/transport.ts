@@ -1,0 +1,25 @@
+import type { PipelineError } from '@pipeloom/shared';
+import type { Request } from './format.js';
+
+/** One request on its way. */
+export interface Delivery {
+  /** Tells the step to stop, or keeps it from starting. Nobody waits for the reply any more. */
+  cancel(reason: unknown): void;
+  /** As `cancel`, but the call still settles: with the reply, or as soon as the step is sure never to run. */
+  interrupt(reason: unknown): void;
+  /** The error for a call that ran out of time, if it is not `TIMEOUT`. */
+  unreachable?(): PipelineError | undefined;
+}
+
+/** Where a transport reports what came of a request. Only the first report counts. */
+export interface Receiver {
+  reply(reply: unknown): void;
+  fail(error: unknown): void;
+}
+
+/** What carries calls to a step: a pool of threads, or a queue. */
+export interface Transport {
+  /** Reports nothing before it has returned. */
+  send(request: Request, receiver: Receiver, abortable: boolean): Delivery;
+  close(): Promise<void>;
+}

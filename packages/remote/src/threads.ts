@@ -1,0 +1,2 @@
+export * from './index.js';
+export { inThreads, type ThreadOptions } from './threads/in-threads.js';

@@ -1,0 +1,90 @@
+import { availableParallelism } from 'node:os';
+import { isAbsolute, parse } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Step } from '@pipeloom/shared';
+import {
+  aName,
+  aTimeout,
+  checkOptions,
+  checkValue,
+  isRecord,
+  type OptionRule,
+} from '@pipeloom/shared/internal';
+import { remoteStep } from '../call/remote-step.js';
+import type { RemoteStep, UnknownStep } from '../call/remote-step.types.js';
+import { PoolTransport } from './pool.js';
+
+/** What {@link inThreads} takes. */
+export interface ThreadOptions {
+  /** The export that is the step. Default: `'default'`. */
+  readonly export?: string | undefined;
+  /** How many threads, up to 1,024. Each runs one call at a time. Default: the number of cores. */
+  readonly threads?: number | undefined;
+  /** Its name in paths, events and diagrams. Default: the export's name, or the file's for a default export. */
+  readonly name?: string | undefined;
+  /** Bounds each call, with its wait for a thread: `TIMEOUT`, and the step's signal is aborted. Default: none. */
+  readonly timeoutMs?: number | undefined;
+  /** A thread too busy to notice an abort for this long is ended and replaced. Default: 5,000. */
+  readonly stopTimeoutMs?: number | undefined;
+  /** Node's limits on each thread's memory. A thread that passes one dies, and fails its call. */
+  readonly resourceLimits?:
+    | {
+        readonly maxOldGenerationSizeMb?: number;
+        readonly maxYoungGenerationSizeMb?: number;
+        readonly codeRangeSizeMb?: number;
+        readonly stackSizeMb?: number;
+      }
+    | undefined;
+}
+
+const MAX_THREADS = 1024;
+
+const RULES: Record<keyof ThreadOptions, OptionRule> = {
+  export: aName,
+  threads: [
+    `a whole number from 1 to ${MAX_THREADS}`,
+    (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= MAX_THREADS,
+  ],
+  name: aName,
+  timeoutMs: aTimeout,
+  stopTimeoutMs: aTimeout,
+  resourceLimits: ['an object', isRecord],
+};
+
+const aModule: OptionRule = [
+  "a file URL or an absolute path, such as new URL('./score.js', import.meta.url)",
+  (value) => (value instanceof URL || typeof value === 'string') && pathOf(value) !== undefined,
+];
+
+/**
+ * The step that a module exports, run on worker threads. They start at the first call, and keep no process alive
+ * while they are idle.
+ *
+ * @example
+ * ```ts
+ * const score = inThreads<typeof import('./score.js').default>(new URL('./score.js', import.meta.url), { threads: 2 });
+ * wf.ins.rows.pipe(map(score, { concurrency: 4 }));
+ * ```
+ */
+export function inThreads<S extends Step = UnknownStep>(
+  module: URL | string,
+  options: ThreadOptions = {},
+): RemoteStep<S> {
+  checkValue('its module', module, aModule, 'inThreads');
+  checkOptions(options, RULES, 'inThreads');
+  const path = pathOf(module)!;
+  const { export: exportName = 'default', threads = availableParallelism(), resourceLimits } = options;
+  const { name = exportName === 'default' ? parse(path).name : exportName } = options;
+  const { timeoutMs = Infinity, stopTimeoutMs = 5000 } = options;
+  const source = { href: path === module ? pathToFileURL(path).href : String(module), exportName };
+  const transport = new PoolTransport({ source, threads, stopTimeoutMs, resourceLimits });
+  return remoteStep(transport, { name, tag: 'threads', timeoutMs, maxBytes: Infinity });
+}
+
+function pathOf(module: URL | string): string | undefined {
+  try {
+    return typeof module === 'string' && isAbsolute(module) ? module : fileURLToPath(module);
+  } catch {
+    return undefined;
+  }
+}
