@@ -4,7 +4,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/.turbo', '**/.vitepress/cache']),
+  globalIgnores(['**/dist', '**/.turbo', '**/.vitepress/{cache,.temp}']),
   js.configs.recommended,
   tseslint.configs.strict,
   {
