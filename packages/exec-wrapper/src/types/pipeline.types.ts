@@ -1,7 +1,7 @@
 import type { Model, OutputOf } from '@pipeloom/shared';
 import type { AnyFunction } from '@pipeloom/shared/internal';
 import type { Call } from '../segments/call.js';
-import type { AfterAll, FinalResult, IsAsync } from './result.types.js';
+import type { AfterGiven, FinalResult, IsAsync } from './result.types.js';
 import type { ErrorArgument, PostArgument, PostChain, SegmentsOf } from './segments.types.js';
 import type { IsRecord, ModelArgs, SyncStep, WrapperOf } from './wrap.types.js';
 
@@ -66,13 +66,16 @@ type Keeps<T extends PipelineTypes, F> = F extends (...args: infer Args) => infe
 export interface ExecutionPipeline<T extends PipelineTypes, Site extends readonly unknown[] = []> {
   /** Never callable: it is only where the compiler infers the site from. */
   (this: never, ...site: Site): void;
+  // `index`, which `map` passes, keeps a refused decorator from matching these two.
   <Args extends unknown[], R, Self = unknown, Record = false>(
     fn: ((this: Self, ...args: Args) => R) & { readonly '~pipeloom'?: { readonly record: Record } } & NoInfer<
         SyncStep<T['sync'], R> & Fits<T, Args, Awaited<R>>
       >,
+    index?: number,
   ): WrapperOf<T['sync'], Args, NoInfer<Final<T, Awaited<R>>>, Self, Record>;
   <M extends Model>(
     model: M & NoInfer<Fits<T, ModelArgs<M>, OutputOf<M>>>,
+    index?: number,
   ): WrapperOf<T['sync'], ModelArgs<M>, Final<T, OutputOf<M>>, unknown, IsRecord<M>>;
   <F extends AnyFunction>(method: F & NoInfer<Keeps<T, F>>, context: { readonly kind: 'method' }): F;
   <F extends AnyFunction>(
@@ -88,14 +91,14 @@ export interface PipelineFactory<Sync extends boolean> {
   <
     Site extends readonly unknown[] = [],
     Args extends readonly unknown[] = ArgsOf<MethodAt<Site>>, R = ResultOf<MethodAt<Site>>, Self = SelfAt<Site>,
-    P1 = void, P2 = void, P3 = void, P4 = void, P5 = void, P6 = void, P7 = void, P8 = void,
-    Post = [], Thrown extends readonly unknown[] = [], Entries = [], Fallback = never,
-    Stored = AfterAll<R, [P1, P2, P3, P4, P5, P6, P7, P8]>,
+    P1 = never, P2 = never, P3 = never, P4 = never, P5 = never, P6 = never, P7 = never, P8 = never,
+    Post = unknown, Thrown extends readonly unknown[] = unknown[], Entries = unknown, Fallback = never,
+    Stored = AfterGiven<R, [P1, P2, P3, P4, P5, P6, P7, P8]>,
   >(
     segments?: SegmentsOf<
       Sync, Args, Self,
-      PostArgument<Sync, Post, PostChain<R, NoInfer<Call<Args, Self>>, P1, P2, P3, P4, P5, P6, P7, P8>>,
-      ErrorArgument<Sync, Entries, Thrown, NoInfer<Call<Args, Self>>>,
+      PostArgument<Sync, Post, PostChain<R, NoInfer<Call<Args, Self>>, P1, P2, P3, P4, P5, P6, P7, P8, ResultOf<MethodAt<Site>>>>,
+      ErrorArgument<Sync, Entries, Thrown, ResultOf<MethodAt<Site>>, NoInfer<Call<Args, Self>>>,
       Fallback, Stored
     >,
   ): ExecutionPipeline<

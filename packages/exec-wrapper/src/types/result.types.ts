@@ -10,6 +10,13 @@ export type AfterAll<Result, Returns> = Returns extends readonly [infer First, .
   ? AfterAll<After<Result, Awaited<First>>, Rest>
   : Result;
 
+/** {@link AfterAll}, up to the first slot that has no step. */
+export type AfterGiven<Result, Returns> = Returns extends readonly [infer First, ...infer Rest]
+  ? [First] extends [never]
+    ? Result
+    : AfterGiven<After<Result, Awaited<First>>, Rest>
+  : Result;
+
 /** The result after a `post` list. Of one whose order is not known, it is what any step may give. */
 export type AfterPost<Result, Post> = Post extends readonly []
   ? Result

@@ -16,32 +16,37 @@ export type PreStep<Args extends readonly unknown[] = unknown[], Self = unknown,
   call: Call<Args, Self>,
 ) => NoInfer<Leading<Args> | void | (Sync extends true ? never : PromiseLike<Leading<Args> | void>)>;
 
+/** Takes anything, as `unknown` does, but keeps a returned literal such as `'down'` narrow where `R` has it. */
+type Preferably<R> = Known<R> | NonNullable<unknown> | null | undefined | void;
+
+type Known<R> = unknown extends R ? never : [R] extends [never] ? never : R | PromiseLike<R>;
+
 type KeepingStep<Result, C> = PostStep<Result, Result | void | PromiseLike<Result | void>, C>;
 
 /**
  * A written-out `post` list. Each slot has a type parameter of its own, which is what lets the compiler give a
  * step the result of the one before. Steps past the eighth keep the type.
  */
-export type PostChain<R, C, P1, P2, P3, P4, P5, P6, P7, P8> = readonly [
-  PostStep<R, P1, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1]>>, P2, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1, P2]>>, P3, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1, P2, P3]>>, P4, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4]>>, P5, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5]>>, P6, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6]>>, P7, C>?,
-  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6, P7]>>, P8, C>?,
-  ...NoInfer<KeepingStep<AfterAll<R, [P1, P2, P3, P4, P5, P6, P7, P8]>, C>>[],
+export type PostChain<R, C, P1, P2, P3, P4, P5, P6, P7, P8, Hint = never> = readonly [
+  PostStep<R, P1 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1]>>, P2 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2]>>, P3 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3]>>, P4 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4]>>, P5 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5]>>, P6 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6]>>, P7 | Known<Hint>, C>?,
+  PostStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6, P7]>>, P8 | Known<Hint>, C>?,
+  ...KeepingStep<NoInfer<AfterAll<R, [P1, P2, P3, P4, P5, P6, P7, P8]>>, C>[],
 ];
 
 /** An array of functions that is no tuple, as a list made elsewhere is: its order is not known, so not checked. */
 type UnorderedSteps = readonly CallableFunction[] & { readonly 0?: never };
 
 /** An `error` list in which each entry's functions get an instance of that entry's class. */
-export type ErrorList<Thrown, C> = {
+export type ErrorList<Thrown, R, C> = {
   readonly [K in keyof Thrown]: ErrorOptions<NoInfer<Thrown[K]>, C> & {
     readonly errorClass?: ErrorClass<Thrown[K]> | undefined;
-    readonly handler: (error: NoInfer<Thrown[K]>, call: C) => unknown;
+    readonly handler: (error: NoInfer<Thrown[K]>, call: C) => Preferably<R>;
   };
 };
 
@@ -79,8 +84,8 @@ export type PostArgument<Sync, Post, Chain> = Post &
   NoInfer<SyncOnly<Sync, Post, []>>;
 
 /** The `error` of a call: `Entries` catches the list as it was written, and `Thrown` its classes. */
-export type ErrorArgument<Sync, Entries, Thrown, C> = Entries &
-  (ErrorList<Thrown, C> | UnorderedEntries | readonly []) &
+export type ErrorArgument<Sync, Entries, Thrown, R, C> = Entries &
+  (ErrorList<Thrown, R, C> | UnorderedEntries | readonly []) &
   NoInfer<SyncOnly<Sync, [], Entries>>;
 
 type SyncOnly<Sync, Post, Entries> = [Sync, true] extends [true, HasAsync<Post, Entries>]

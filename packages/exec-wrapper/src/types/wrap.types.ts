@@ -2,7 +2,7 @@ import type { InputOf, Model, OutputOf, RunOptions } from '@pipeloom/shared';
 import type { ParametersOf } from '@pipeloom/shared/internal';
 import type { CacheHandle, SyncCacheHandle } from '../cache/handle.types.js';
 import type { Call } from '../segments/call.js';
-import type { AfterAll, FinalResult, IsAsync } from './result.types.js';
+import type { AfterGiven, FinalResult, IsAsync } from './result.types.js';
 import type { ErrorArgument, PostArgument, PostChain, SegmentsOf } from './segments.types.js';
 
 /** What `wrap` gives: an async function, which is also a step. */
@@ -46,15 +46,15 @@ export interface Wrap<Sync extends boolean> {
   // prettier-ignore
   <
     Args extends unknown[], R, Self = unknown, Record = false,
-    P1 = void, P2 = void, P3 = void, P4 = void, P5 = void, P6 = void, P7 = void, P8 = void,
-    Post = [], Thrown extends readonly unknown[] = [], Entries = [], Fallback = never,
-    Stored = AfterAll<Awaited<R>, [P1, P2, P3, P4, P5, P6, P7, P8]>,
+    P1 = never, P2 = never, P3 = never, P4 = never, P5 = never, P6 = never, P7 = never, P8 = never,
+    Post = unknown, Thrown extends readonly unknown[] = unknown[], Entries = unknown, Fallback = never,
+    Stored = AfterGiven<Awaited<R>, [P1, P2, P3, P4, P5, P6, P7, P8]>,
   >(
     fn: ((this: Self, ...args: Args) => R) & { readonly '~pipeloom'?: { readonly record: Record } } & NoInfer<SyncStep<Sync, R>>,
     segments?: SegmentsOf<
       Sync, NoInfer<Args>, NoInfer<Self>,
       PostArgument<Sync, Post, PostChain<NoInfer<Awaited<R>>, NoInfer<Call<Args, Self>>, P1, P2, P3, P4, P5, P6, P7, P8>>,
-      ErrorArgument<Sync, Entries, Thrown, NoInfer<Call<Args, Self>>>,
+      ErrorArgument<Sync, Entries, Thrown, NoInfer<Awaited<R>>, NoInfer<Call<Args, Self>>>,
       Fallback, Stored
     >,
   ): WrapperOf<Sync, Args, NoInfer<FinalResult<Awaited<R>, Post, Entries, Fallback>>, Self, Record>;
@@ -62,15 +62,15 @@ export interface Wrap<Sync extends boolean> {
   // prettier-ignore
   <
     M extends Model,
-    P1 = void, P2 = void, P3 = void, P4 = void, P5 = void, P6 = void, P7 = void, P8 = void,
-    Post = [], Thrown extends readonly unknown[] = [], Entries = [], Fallback = never,
-    Stored = AfterAll<OutputOf<M>, [P1, P2, P3, P4, P5, P6, P7, P8]>,
+    P1 = never, P2 = never, P3 = never, P4 = never, P5 = never, P6 = never, P7 = never, P8 = never,
+    Post = unknown, Thrown extends readonly unknown[] = unknown[], Entries = unknown, Fallback = never,
+    Stored = AfterGiven<OutputOf<M>, [P1, P2, P3, P4, P5, P6, P7, P8]>,
   >(
     model: M,
     segments?: SegmentsOf<
       Sync, [input: InputOf<M>], unknown,
       PostArgument<Sync, Post, PostChain<OutputOf<M>, Call<[input: InputOf<M>]>, P1, P2, P3, P4, P5, P6, P7, P8>>,
-      ErrorArgument<Sync, Entries, Thrown, Call<[input: InputOf<M>]>>,
+      ErrorArgument<Sync, Entries, Thrown, OutputOf<M>, Call<[input: InputOf<M>]>>,
       Fallback, Stored
     >,
   ): WrapperOf<Sync, ModelArgs<M>, NoInfer<FinalResult<OutputOf<M>, Post, Entries, Fallback>>, unknown, IsRecord<M>>;
