@@ -1,0 +1,171 @@
+import type { Module, Variable } from '../project/module.js';
+import type { ClassNode, FunctionNode, Node } from '../syntax/tree.js';
+
+/** All that an expression may be. An empty list is a value that never arrives. */
+export type Value = readonly Atom[];
+export type Atom = Opaque | Literal | External | Namespace | Allocated;
+/** What the code at hand made, so that its contents are known. */
+export type Allocated = Container | Closure | Class;
+
+/**
+ * A value known only by whose it is: some part of the pipe's `input`, something made `outside` the pipe, a
+ * `primitive`, or an `unknown` one that a call gave and the pipe may take as its own.
+ */
+export interface Opaque {
+  readonly kind: 'input' | 'outside' | 'primitive' | 'unknown';
+}
+
+export interface Literal {
+  readonly kind: 'literal';
+  readonly value: unknown;
+  readonly node?: Node;
+}
+
+/** A global or a package's export, or what came of one, known by the way to it: `Pool().query` of `pg`. */
+export interface External {
+  readonly kind: 'external';
+  /** The package, or `''` for a global. */
+  readonly source: string;
+  readonly path: string;
+  readonly outer: boolean;
+  /** The arguments of the last call on the path, after those that a builder has gathered. */
+  readonly given: Value[];
+}
+
+/** The exports of one of the project's ES modules. */
+export interface Namespace {
+  readonly kind: 'namespace';
+  readonly module: Module;
+}
+
+/** A variable or a named property. */
+export interface Cell {
+  readonly name: string;
+  /** When its owner was made, to tell whether it outlives a branch. */
+  readonly born: number;
+  value: Value;
+  /** The assignment that last set it. */
+  site?: Node;
+}
+
+export interface Contents {
+  /** Whether it was made outside the run of the pipe. */
+  readonly outer: boolean;
+  readonly born: number;
+  readonly cells: Map<string, Cell>;
+  /** What it holds under keys or at positions that are not known. */
+  readonly loose: Set<Atom>;
+  /** Whether some of `loose` may since have been replaced. */
+  rewritten: boolean;
+}
+
+export interface Container extends Contents {
+  readonly kind: 'object' | 'array' | 'set' | 'map';
+  /** Getters and setters, as `get name` and `set name`. */
+  readonly accessors: Map<string, Closure>;
+  /** The class or function that it is an instance of. */
+  maker?: Class | Closure;
+}
+
+export interface Closure extends Contents {
+  readonly kind: 'function';
+  readonly node: FunctionNode;
+  readonly frame: Frame;
+  readonly bound?: { self: Value; args: readonly Value[] };
+}
+
+export interface Class extends Contents {
+  readonly kind: 'class';
+  readonly node: ClassNode;
+  readonly frame: Frame;
+  base: Value;
+}
+
+/** One call of a function, the body of a class, or the top level of a file. */
+export interface Frame {
+  readonly module: Module;
+  readonly parent?: Frame;
+  /** The function or static block whose variables it holds. */
+  readonly block?: Node;
+  readonly outer: boolean;
+  readonly born: number;
+  readonly variables: Map<Variable, Cell>;
+  /** The functions and classes made so far, so that each has one identity. */
+  readonly made: Map<Node, Closure | Class>;
+  /** What it has returned or, as a generator, yielded. */
+  readonly results: Atom[];
+  readonly self: Value;
+  readonly args: readonly Value[];
+  /** The class that `super` starts from. */
+  readonly home?: Class;
+}
+
+/** A place in the code, as it is being run. */
+export interface Site {
+  readonly node: Node;
+  readonly frame: Frame;
+}
+
+export const INPUT: Value = [{ kind: 'input' }];
+export const OUTSIDE: Value = [{ kind: 'outside' }];
+export const PRIMITIVE: Value = [{ kind: 'primitive' }];
+export const UNKNOWN: Value = [{ kind: 'unknown' }];
+export const UNDEFINED: Value = [{ kind: 'literal', value: undefined }];
+/** For a function whose caller is out of sight. */
+export const UNKNOWN_ARGUMENTS: readonly Value[] = Array<Value>(8).fill(UNKNOWN);
+
+const MAX_ATOMS = 1000;
+
+export function union(...values: readonly Value[]): Value {
+  return distinct(values.flat());
+}
+
+export function distinct(atoms: Iterable<Atom>): Value {
+  return [...new Set(atoms)].slice(0, MAX_ATOMS);
+}
+
+/** Applies `each` to all that a value may be. */
+export function across(value: Value, each: (atom: Atom) => Value): Value {
+  return value.length === 1 ? each(value[0]!) : distinct(value.flatMap(each));
+}
+
+export function external(source: string, path: string): Value {
+  return [{ kind: 'external', source, path, outer: true, given: [] }];
+}
+
+export function isAllocated(atom: Atom): atom is Allocated {
+  return 'cells' in atom;
+}
+
+export function isContainer(atom: Atom): atom is Container {
+  return 'accessors' in atom;
+}
+
+export function isUndefined(atom: Atom): boolean {
+  return atom === UNDEFINED[0];
+}
+
+/** Whether it is someone else's: the caller's, or made before the pipe ran. */
+export function isForeign(atom: Atom): boolean {
+  return atom.kind === 'input' || atom.kind === 'outside' || ('outer' in atom && atom.outer);
+}
+
+/** The text of a value that can only be one string or number. */
+export function textOf(value: Value | undefined): string | undefined {
+  const atom = value?.length === 1 ? value[0] : undefined;
+  return atom?.kind === 'literal' && /string|number/.test(typeof atom.value) ? String(atom.value) : undefined;
+}
+
+/** Leaves out data that is someone else's. Functions stay, since they may yet be called. */
+export function withoutForeignData(value: Value): Value {
+  return value.filter((atom) => !isForeign(atom) || /function|class|external/.test(atom.kind));
+}
+
+/**
+ * Where a value is either a copy or the original, by a test that cannot be followed, take it for the copy. A
+ * deep clone returns its argument too, but only when that is a primitive.
+ */
+export function benefitOfTheDoubt(value: Value): Value {
+  const own = value.some((atom) => atom.kind === 'unknown' || ('outer' in atom && !atom.outer));
+  return own ? withoutForeignData(value) : value;
+}

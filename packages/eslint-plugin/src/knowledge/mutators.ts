@@ -1,0 +1,25 @@
+import { canonicalName } from './effects.js';
+
+const ARRAY_OR_DATE =
+  /^(push|unshift|splice|sort|fill|copyWithin|set(UTC)?(FullYear|Month|Date|Hours|Minutes|Seconds|Milliseconds)|setTime)$/;
+const WITHOUT_ARGUMENTS = /^(pop|shift|reverse)$/;
+const COLLECTION = /^(add|set|delete|clear|append|write(U?Int|Float|Double|Big)\w+)$/;
+const LODASH =
+  /^(assign(In)?(With)?|defaults(Deep)?|extend|fill|merge(With)?|pull\w*|remove|reverse|set(With)?|unset|update(With)?)$/;
+
+/**
+ * Whether a method of this name changes the object that it is called on. `price.add(tax)` and `seen.add(id)` look
+ * alike, so such names count only when `surely`: the object is a collection, or the result is dropped.
+ */
+export function editsReceiver(name: string, argumentCount: number, surely: boolean): boolean {
+  return (
+    ARRAY_OR_DATE.test(name) ||
+    (argumentCount === 0 && WITHOUT_ARGUMENTS.test(name)) ||
+    (surely && COLLECTION.test(name))
+  );
+}
+
+export function editsFirstArgument(from: string, way: string): boolean {
+  const [source, path] = canonicalName(from, way);
+  return source === 'lodash' && LODASH.test(path);
+}

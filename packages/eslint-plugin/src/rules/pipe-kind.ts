@@ -1,0 +1,105 @@
+import { extname } from 'node:path';
+import { suggest } from '@pipeloom/shared/internal';
+import { lineageOf } from '../interpreter/classes.js';
+import type { Class } from '../interpreter/values.js';
+import type { PipeList, Pipeline } from '../pipes/pipeline.js';
+import { isTypeScriptPath } from '../project/parse.js';
+import { contains, nameOf } from '../syntax/tree.js';
+import { defineRule, type LintedFile } from './define-rule.js';
+import { untypedList } from './untyped-list.js';
+
+const messages = {
+  missing: '"{{name}}" is listed in `pipeline`, but {{owner}} has no such pipe.{{hint}}',
+  noKind:
+    '"{{name}}" is listed in `pipeline`, but has no kind. Mark it with `inputPipe`, `processPipe` or `outputPipe`.',
+  notListed: 'The pipe "{{name}}" is not listed in `pipeline`, so it never runs. List it, or remove it.',
+  notConst: 'Without `as const` after the list, the pipeline runs untyped.',
+  widened:
+    'The type given to the list hides its names, so the pipeline runs untyped. Use `as const` instead.',
+};
+
+type File = LintedFile<keyof typeof messages, never>;
+
+export const pipeKind = defineRule(
+  {
+    type: 'problem',
+    docs: { description: 'Require the list of a pipeline and its pipes to match', recommended: true },
+    fixable: 'code',
+    schema: [],
+    messages,
+  },
+  (file) => {
+    for (const pipeline of file.pipelines) {
+      const { list, self } = pipeline;
+      if (!list) continue;
+      checkEntries(file, pipeline, list);
+      checkUnlisted(file, pipeline, list);
+      if (list.member.owner === self && isTypeScript(file)) checkConst(file, list);
+    }
+  },
+);
+
+function checkEntries(file: File, pipeline: Pipeline, list: PipeList): void {
+  const { self, members } = pipeline;
+  const ownsList = list.member.owner === self;
+  for (const { name, node: entry } of list.entries) {
+    const member = members.get(name);
+    if (member?.pipe || member?.uncertain || (!member && pipeline.open)) continue;
+    if (leavesToSubclass(file, self, name)) continue;
+    // A fault that is inherited whole belongs to the ancestor.
+    const ownsMember = member?.owner === self;
+    if (
+      !ownsList &&
+      !ownsMember &&
+      !lineageOf(self)
+        .slice(1, 2)
+        .some((base) => leavesToSubclass(file, base, name))
+    ) {
+      continue;
+    }
+    const listed = entry && contains(self.node, entry) ? entry : ownsList ? list.member.key : undefined;
+    const node = (ownsMember ? member.key : listed) ?? self.node.id ?? self.node.superClass ?? self.node;
+    const unlisted = [...members.keys()].filter((other) => !lists(list, other) && other !== 'pipeline');
+    const data = { name, owner: nameOf(self.node) ?? 'the class', hint: suggest(name, unlisted) };
+    file.context.report({ node, messageId: member ? 'noKind' : 'missing', data });
+  }
+}
+
+function checkUnlisted(file: File, { self, members }: Pipeline, list: PipeList): void {
+  const candidates = [list, ...descendantsOf(file, self).flatMap((descendant) => descendant.list ?? [])];
+  for (const { name, owner, pipe, key } of members.values()) {
+    if (!pipe || owner !== self || candidates.some((each) => !each.complete || lists(each, name))) continue;
+    file.context.report({ node: key, messageId: 'notListed', data: { name } });
+  }
+}
+
+function checkConst({ context, module }: File, list: PipeList): void {
+  const found = untypedList(list.member.node, module);
+  if (!found) return;
+  context.report({
+    node: found.array,
+    messageId: found.form === 'widened' ? 'widened' : 'notConst',
+    fix: found.form === 'plain' ? (fixer) => fixer.insertTextAfter(found.array, ' as const') : null,
+  });
+}
+
+/** Whether a class is a template: abstract and without this pipe, or given it by a subclass in the file. */
+function leavesToSubclass(file: File, base: Class, name: string): boolean {
+  const own = file.pipelines.find(({ self }) => self === base)?.members.get(name);
+  if (base.node.abstract && !own) return true;
+  return !own && descendantsOf(file, base).some(({ members }) => members.get(name)?.pipe);
+}
+
+function descendantsOf({ pipelines }: File, base: Class): Pipeline[] {
+  return pipelines.filter(({ self }) => self !== base && lineageOf(self).includes(base));
+}
+
+function lists({ entries }: PipeList, name: string): boolean {
+  return entries.some((entry) => entry.name === name);
+}
+
+/** The parser does not tell, as typescript-eslint's also reads JavaScript. It decides only for text with no file. */
+function isTypeScript({ context }: File): boolean {
+  if (extname(context.filename) !== '') return isTypeScriptPath(context.filename);
+  return context.sourceCode.parserServices?.esTreeNodeToTSNodeMap !== undefined;
+}
