@@ -1,0 +1,306 @@
+import { PipelineError } from '@pipeloom/shared';
+import { DEFAULT_CAPACITY, Queue } from '@pipeloom/shared/internal';
+
+/** What a port asks of its stream. */
+export interface Owner {
+  readonly index: number;
+  /** The output in which it waits for room. */
+  blockedOn: Outlet | undefined;
+  wake(): void;
+  later(): void;
+  /** Tells it that it may have lost its last reader. */
+  doubt(): void;
+  fail(thrown: unknown): void;
+  /** What a read from a broken input throws. */
+  upstreamFailure(): unknown;
+}
+
+/**
+ * An output during a run. It keeps one list of items, in which each connection has a place of its own, so
+ * fanning out copies nothing. A stream `put`s any number of items and then `flush`es once.
+ */
+export class Outlet {
+  // Starts with a non-number, so that all of these arrays have one representation.
+  items: unknown[] = [undefined];
+  tail = 0;
+  /** How many items came before `items[0]`. */
+  base = 0;
+  closed = false;
+  /** Whether it leads into a feedback edge that has ended. */
+  sealed = false;
+  /** Whether items past the capacity belong to pushes that wait, and so are not yet in the connection. */
+  holdsBack = false;
+  /** Every connection, and those that still get items. */
+  readonly links: Link[] = [];
+  readonly live: Link[] = [];
+  #flushed = 0;
+  #read = 0;
+  #slowest: Link | undefined;
+
+  constructor(
+    readonly owner: Owner,
+    readonly name: string,
+  ) {}
+
+  /** How many items it has been given. */
+  get count(): number {
+    return this.base + this.tail;
+  }
+
+  put(item: unknown): void {
+    this.items[this.tail++] = item;
+  }
+
+  /** How many more items fit. It is negative when too many were put. */
+  room(): number {
+    let limit = DEFAULT_CAPACITY;
+    let slowest: Link | undefined;
+    for (const link of this.live) {
+      if (slowest && link.head + link.capacity > limit) continue;
+      limit = link.head + link.capacity;
+      slowest = link;
+    }
+    this.#slowest = slowest;
+    return limit - this.tail;
+  }
+
+  /** Has the stream called again when the last `room` has grown. */
+  wait(): void {
+    this.owner.blockedOn = this;
+    if (this.#slowest) this.#slowest.awaited = true;
+    else this.owner.later();
+  }
+
+  /** How many of `wanted` items fit. If none does, it waits. */
+  allow(wanted: number): number {
+    const room = this.room();
+    if (room > 0) return Math.min(room, wanted);
+    this.wait();
+    return 0;
+  }
+
+  /** Puts the item if it fits, and otherwise waits. */
+  offer(item: unknown): boolean {
+    if (this.allow(1) === 0) return false;
+    this.put(item);
+    return true;
+  }
+
+  /** Tells the readers of what was put. */
+  flush(): void {
+    if (this.#flushed === this.count) return;
+    this.#flushed = this.count;
+    for (const link of this.live) {
+      const held = this.tail - link.head;
+      if (held > link.peak) link.peak = this.holdsBack ? Math.min(held, link.capacity) : held;
+      link.to.arrived(link);
+    }
+    if (this.live.length === 0) this.reclaim(this.tail);
+    if (this.sealed) this.owner.fail(this.lateItem());
+  }
+
+  lateItem(): PipelineError {
+    return new PipelineError(
+      'CLOSED',
+      `pushed to "${this.name}" after its feedback edge had ended. Put work that goes on beside a read in context.busy, and hold no items back in a loop.`,
+    );
+  }
+
+  close(broken: boolean): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.flush();
+    for (const link of this.live) link.end(broken);
+  }
+
+  /** Lets go of the items that every connection has passed, once enough were read to pay for the move. */
+  reclaim(read: number): void {
+    const { items, tail, live } = this;
+    if ((this.#read += read) * 2 < tail * live.length) return;
+    this.#read = 0;
+    let passed = tail;
+    for (const link of live) passed = Math.min(passed, link.head);
+    for (const link of live) link.head -= passed;
+    let i = 0;
+    for (; i < tail - passed; i++) items[i] = items[i + passed];
+    for (; i < tail; i++) items[i] = undefined;
+    this.tail -= passed;
+    this.base += passed;
+  }
+}
+
+/** A connection during a run. Its reader `take`s any number of items and then `release`s once. */
+export class Link {
+  /** Where its items are: in its output, or in a list of its own once it has been cut off. */
+  store: Outlet;
+  head = 0;
+  peak = 0;
+  ended = false;
+  /** Whether the producer waits for this connection to be read. */
+  awaited = false;
+  /** Whether it stands in its input's queue. */
+  listed = false;
+  #place: number;
+  #released = 0;
+
+  constructor(
+    readonly from: Outlet,
+    readonly to: Inlet,
+    public capacity: number,
+    readonly maxCapacity: number,
+    readonly feedback: boolean,
+  ) {
+    this.store = from;
+    this.#place = from.live.push(this) - 1;
+    from.links.push(this);
+    to.connect(this);
+  }
+
+  get length(): number {
+    return this.store.tail - this.head;
+  }
+
+  /** How many items were taken. */
+  get count(): number {
+    return this.store.base + this.head;
+  }
+
+  peek(): unknown {
+    return this.store.items[this.head];
+  }
+
+  take(): unknown {
+    return this.store.items[this.head++];
+  }
+
+  /** Gives the room of the taken items back, and says how many they were. */
+  release(): number {
+    const read = this.count - this.#released;
+    this.#released += read;
+    this.wakeProducer();
+    this.to.moveOn(this);
+    this.store.reclaim(read);
+    return read;
+  }
+
+  /** Takes and releases one item. */
+  shift(): unknown {
+    const item = this.take();
+    this.release();
+    return item;
+  }
+
+  wakeProducer(): void {
+    if (!this.awaited) return;
+    this.awaited = false;
+    this.from.owner.later();
+  }
+
+  end(broken: boolean): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.to.ended(broken);
+  }
+
+  /** Ends it while its producer goes on. What it holds can still be read. */
+  cut(broken: boolean): void {
+    if (this.ended) return;
+    this.#detach(this.length);
+    this.end(broken);
+  }
+
+  /** Drops what it holds and all that may follow: its reader is gone. */
+  drop(): void {
+    if (this.ended && this.length === 0) return;
+    this.#detach(0);
+    if (!this.ended) this.from.owner.doubt();
+    this.ended = true;
+  }
+
+  #detach(kept: number): void {
+    const { items, live, owner, name } = this.store;
+    const last = live.pop()!;
+    if (last !== this) live[(last.#place = this.#place)] = last;
+    const store = new Outlet(owner, name);
+    store.base = this.count;
+    store.items = items.slice(this.head, this.head + kept);
+    store.tail = kept;
+    this.#place = store.live.push(this) - 1;
+    this.store = store;
+    this.head = 0;
+    this.wakeProducer();
+  }
+}
+
+/** An input during a run: its connections, read in turn, with feedback first. */
+export class Inlet {
+  readonly links: Link[] = [];
+  readonly feedback: Link[] = [];
+  /** How many connections have not ended. */
+  open = 0;
+  /** Whether a connection ended through a failure. */
+  broken = false;
+  /** Whether the stream wants to be called for news, and whether there was any. */
+  listening = true;
+  changed = false;
+  /** The connection whose first item was peeked at, and so must be read next. */
+  pinned: Link | undefined;
+  // Only where there are several connections: those that may hold items.
+  #turns: Queue<Link> | undefined;
+
+  constructor(
+    readonly owner: Owner,
+    readonly name: string,
+  ) {}
+
+  /** Whether it has ended and is empty. It throws instead if the end was a failure. */
+  get done(): boolean {
+    if (this.open > 0 || this.next()) return false;
+    if (this.broken) throw this.owner.upstreamFailure();
+    return true;
+  }
+
+  /** The connection to read from, if any holds an item. */
+  next(): Link | undefined {
+    const turns = this.#turns;
+    if (!turns) return this.links[0]!.length > 0 ? this.links[0] : undefined;
+    if (this.pinned?.length) return this.pinned;
+    for (const link of this.feedback) if (link.length > 0) return link;
+    while (turns.length > 0) {
+      if (turns.peek().length > 0) return turns.peek();
+      turns.shift().listed = false;
+    }
+    return undefined;
+  }
+
+  connect(link: Link): void {
+    this.links.push(link);
+    if (link.feedback) this.feedback.push(link);
+    if (++this.open === 2) this.#turns = new Queue();
+  }
+
+  arrived(link: Link): void {
+    if (this.#turns && !link.listed && !link.feedback) {
+      link.listed = true;
+      this.#turns.push(link);
+    }
+    this.#notify();
+  }
+
+  ended(broken: boolean): void {
+    this.broken ||= broken;
+    if (--this.open === 0) this.#notify();
+  }
+
+  moveOn(link: Link): void {
+    const turns = this.#turns;
+    if (!turns) return;
+    this.pinned = undefined;
+    if (turns.peek() === link) turns.push(turns.shift());
+  }
+
+  #notify(): void {
+    this.changed = true;
+    if (this.listening) this.owner.wake();
+  }
+}

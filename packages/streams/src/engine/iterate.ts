@@ -1,0 +1,64 @@
+import { abandon, Queue } from '@pipeloom/shared/internal';
+import type { Start } from './plan.js';
+import type { Stage } from './stage.js';
+
+const DONE = { done: true, value: undefined } as const;
+
+/**
+ * The items of a run's one output. The run starts at the first `next`. This is no generator, since a
+ * generator's `return` would have to wait for a pending `next`.
+ */
+export function iterate<T>(launch: (output: Start) => Promise<unknown>): AsyncIterableIterator<T> {
+  const reads = new Queue<(result: IteratorResult<T> | Promise<IteratorResult<T>>) => void>();
+  let stage: Stage | undefined;
+  let run: Promise<unknown> | undefined;
+  let over = false;
+
+  /** How the run ended. Its error is given once. */
+  const outcome = async (): Promise<IteratorResult<T>> => {
+    const first = !over;
+    over = true;
+    await (first ? run : run?.catch(() => {}));
+    return DONE;
+  };
+  const endReads = (): void => {
+    while (reads.length > 0) reads.shift()(outcome());
+  };
+
+  const output: Start = (own) => {
+    const inlet = (stage = own).ins[0]!;
+    return {
+      pump() {
+        for (let link; reads.length > 0 && (link = inlet.next());) {
+          reads.shift()({ done: false, value: link.shift() as T });
+        }
+        inlet.listening = reads.length > 0;
+        if (inlet.listening && inlet.done) {
+          own.finish();
+          endReads();
+        }
+      },
+      stop: endReads,
+      idle: () => reads.length > 0,
+    };
+  };
+
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    next() {
+      if (!run && !over) abandon((run = launch(output)));
+      if (!stage?.running)
+        return reads.length > 0 ? new Promise((resolve) => reads.push(resolve)) : outcome();
+      const link = reads.length === 0 && stage.spend(1) && stage.ins[0]!.next();
+      if (link) return Promise.resolve({ done: false, value: link.shift() as T });
+      stage.later();
+      return new Promise((resolve) => reads.push(resolve));
+    },
+    return() {
+      stage?.host.stopAll();
+      return outcome();
+    },
+  };
+}

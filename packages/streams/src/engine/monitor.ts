@@ -1,0 +1,119 @@
+import type { PortMetrics, StreamMetrics } from '@pipeloom/shared';
+import { begin, childScope, emit, within, type Scope, type Span } from '@pipeloom/shared/internal';
+import type { Link } from './connection.js';
+import type { Address, Plan } from './plan.js';
+import type { Stage } from './stage.js';
+
+const PROGRESS_MS = 100;
+
+/** A nested workflow's span, which ends with the last of its parts. */
+interface OpenGroup {
+  readonly span: Span;
+  readonly parent: OpenGroup | undefined;
+  parts: number;
+  failed: boolean;
+}
+
+/** Sends the events of one run. A run that nobody observes has none. */
+export class Monitor {
+  /** The scope of each group. */
+  readonly scopes: Scope[];
+  readonly #plan: Plan;
+  readonly #groups: (OpenGroup | undefined)[] = [undefined];
+  readonly #streams = new Map<Stage, { span: Span; metrics(): StreamMetrics }>();
+  readonly #timer = setInterval(() => {
+    for (const { span, metrics } of this.#streams.values())
+      emit(span.scope, 'stream', { type: 'progress', metrics: metrics() });
+  }, PROGRESS_MS);
+
+  constructor(plan: Plan, root: Scope) {
+    this.#plan = plan;
+    this.scopes = [root];
+    // Being observed must not keep a process alive.
+    this.#timer.unref?.();
+    for (const { name, parent } of plan.groups.slice(1)) {
+      const span = begin(childScope(this.scopes[parent]!, name), 'stream-workflow', []);
+      this.scopes.push(span.scope);
+      this.#groups.push({ span, parent: this.#join(parent), parts: 1, failed: false });
+    }
+  }
+
+  /** Sends `start` for each stream. */
+  start(stages: readonly Stage[]): void {
+    this.#plan.stages.forEach(({ group, ports }, i) => {
+      this.#join(group);
+      if (!ports) return;
+      const stage = stages[i]!;
+      const span = begin(stage.scope, 'stream', []);
+      stage.scope = span.scope;
+      const waited = { inputWaitMs: 0, outputWaitMs: 0 };
+      let waiting: keyof typeof waited | undefined;
+      let since = 0;
+      const become = (next: typeof waiting): void => {
+        const now = performance.now();
+        if (waiting) waited[waiting] += now - since;
+        [waiting, since] = [next, now];
+      };
+      const rest = (): void => {
+        const waits = stage.waits();
+        become(waits?.outs.length ? 'outputWaitMs' : waits?.ins.length ? 'inputWaitMs' : undefined);
+      };
+      stage.probe = {
+        rest,
+        work(work) {
+          become(undefined);
+          within(span.scope, work);
+          rest();
+        },
+      };
+      const measure = (side: 'ins' | 'outs'): Record<string, PortMetrics> =>
+        Object.fromEntries(
+          stage[side].map((own, port) => {
+            const [at, outer]: Address = ports[side][port]!;
+            const items = 'count' in own ? own.count : own.links.reduce(addCount, 0);
+            return [own.name, { items, peaks: stages[at]![side][outer]!.links.map(({ peak }) => peak) }];
+          }),
+        );
+      const metrics = (): StreamMetrics => {
+        become(waiting);
+        return { ins: measure('ins'), outs: measure('outs'), ...waited };
+      };
+      this.#streams.set(stage, { span, metrics });
+    });
+    // Each group was held open while it was being filled, and ends here if it is empty.
+    for (const group of this.#groups) this.#leave(group);
+  }
+
+  /** Sends `end`, or `error` for a stream that a failure or an abort cut short. */
+  ended(stage: Stage, failure: { error: unknown } | undefined): void {
+    const cause = stage.stopped ? failure : undefined;
+    const stream = this.#streams.get(stage);
+    this.#streams.delete(stage);
+    if (cause) stream?.span.fail(cause.error, stream.metrics());
+    else stream?.span.end(stream.metrics());
+    const group = this.#groups[this.#plan.stages[stage.index]!.group];
+    for (let at = group; at && cause; at = at.parent) at.failed = true;
+    this.#leave(group, failure?.error);
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+  }
+
+  #join(index: number): OpenGroup | undefined {
+    const group = this.#groups[index];
+    if (group) group.parts++;
+    return group;
+  }
+
+  #leave(group: OpenGroup | undefined, error?: unknown): void {
+    for (; group && --group.parts === 0; group = group.parent) {
+      if (group.failed) group.span.fail(error);
+      else group.span.end();
+    }
+  }
+}
+
+function addCount(sum: number, link: Link): number {
+  return sum + link.count;
+}

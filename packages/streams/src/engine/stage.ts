@@ -1,0 +1,250 @@
+import { causeOf } from '@pipeloom/shared';
+import { childScope, createController, isThenable, type Scope } from '@pipeloom/shared/internal';
+import type { Inlet, Outlet, Owner } from './connection.js';
+import type { Job, Scheduler } from './scheduler.js';
+import { HALF_SLICE_MS, turn } from './turns.js';
+
+/** The ports on which a stream waits. Any one of them may let it go on. */
+export interface Waits {
+  readonly ins: readonly Inlet[];
+  readonly outs: readonly Outlet[];
+}
+
+/** What makes one kind of stream work, for one run. Making it runs no code of the user's. */
+export interface Runner {
+  /** Does what can be done now. It may be called when there is nothing to do. */
+  pump(): void;
+  /** Cleans up after a stop or a failure. The promise that it gives is awaited, or else all tracked work. */
+  stop?(): unknown;
+  /** Whether it has no work of its own under way. By default, whether nothing is tracked. */
+  idle?(): boolean;
+  /** By default it waits on the output that is full, or else on the inputs that are empty. */
+  waits?(): Waits;
+}
+
+/** The limits that a workflow sets for its streams. */
+export interface Limits {
+  readonly maxCapacity: number;
+  readonly stopTimeoutMs: number;
+}
+
+/** What a stage asks of its run. */
+export interface Host {
+  readonly scheduler: Scheduler;
+  /** What the run will reject with, once that is known. */
+  readonly failure: { readonly error: unknown } | undefined;
+  /** What the signals of stopped streams give. */
+  stopReason(): unknown;
+  stopAll(): void;
+  stopIfUnwanted(stage: Stage): void;
+  failed(stage: Stage, thrown: unknown): void;
+  ended(stage: Stage): void;
+  /** Tells it that a stream may have begun to wait. */
+  watch(): void;
+}
+
+/** Follows a stage for an observer. */
+export interface Probe {
+  work(work: () => void): void;
+  rest(): void;
+}
+
+const MAX_STRIDE = 256;
+
+/** A stream during a run. It is running, then perhaps stopping, then ended. */
+export class Stage implements Owner, Job {
+  ins!: readonly Inlet[];
+  outs!: readonly Outlet[];
+  runner!: Runner;
+  probe: Probe | undefined;
+  running = true;
+  /** Whether it was stopped or has failed, as opposed to having finished. */
+  stopped = false;
+  ended = false;
+  queued = 0;
+  blockedOn: Outlet | undefined;
+  /** How many promises are tracked. */
+  busy = 0;
+  /** How many items it may handle before the clock is read. */
+  credit = 1;
+  /** Whether a read has thrown. Whatever the stream makes of that, its outputs must not look complete. */
+  sawFailure = false;
+  #stride = 1;
+  #doubted = false;
+  #windingUp = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #controller: AbortController | undefined;
+  #stepScope: Scope | undefined;
+  scope: Scope;
+
+  constructor(
+    readonly host: Host,
+    readonly index: number,
+    readonly limits: Limits,
+    outer: Scope,
+    name: string | undefined,
+  ) {
+    this.scope = name === undefined ? outer : childScope(outer, name);
+  }
+
+  /** The scope for user code, with a signal that a stop aborts. Most streams never ask for it. */
+  get stepScope(): Scope {
+    if (!this.#stepScope) {
+      this.#controller = createController();
+      this.#stepScope = { ...this.scope, signal: this.#controller.signal };
+      if (this.stopped) this.#controller.abort(this.host.stopReason());
+    }
+    return this.#stepScope;
+  }
+
+  wake(): void {
+    this.host.scheduler.soon(this);
+  }
+
+  later(): void {
+    this.host.scheduler.later(this);
+  }
+
+  doubt(): void {
+    this.#doubted = true;
+    this.wake();
+  }
+
+  activate(): void {
+    if (this.ended) return;
+    if (this.probe) this.probe.work(() => this.#work());
+    else this.#work();
+  }
+
+  /** Says that it has begun to wait outside of `pump`. */
+  rest(): void {
+    this.probe?.rest();
+    this.host.watch();
+  }
+
+  /**
+   * Accounts for handled items. `false` asks the stream to return: it will be called again. The credit follows
+   * the cost of an item, so that cheap ones go in batches and a dear one holds nothing up.
+   */
+  spend(items: number): boolean {
+    if ((this.credit -= items) > 0) return this.running;
+    const elapsed = this.host.scheduler.lap();
+    const perMs = elapsed > 0 ? Math.ceil(items / elapsed) : MAX_STRIDE;
+    this.credit = this.#stride = Math.min(perMs, this.#stride * 4, MAX_STRIDE) | 0;
+    if (!turn.overdue && elapsed <= HALF_SLICE_MS) return this.running;
+    this.later();
+    return false;
+  }
+
+  /** Counts as busy until `work` settles, and is then called again. A rejection fails the stream. */
+  track<T>(work: T | PromiseLike<T>, onValue?: (value: T) => void, onError?: () => void): void {
+    this.busy++;
+    Promise.resolve(work).then(
+      (value) => {
+        try {
+          onValue?.(value);
+        } catch (error) {
+          this.fail(error);
+        }
+        this.untrack();
+      },
+      (error: unknown) => {
+        onError?.();
+        this.fail(error);
+        this.untrack();
+      },
+    );
+  }
+
+  untrack(): void {
+    this.busy--;
+    this.later();
+  }
+
+  /** The ports on which it waits, or nothing while it has work of its own. */
+  waits(): Waits | undefined {
+    const { runner, blockedOn } = this;
+    if (!this.running || !(runner.idle?.() ?? this.busy === 0)) return undefined;
+    if (runner.waits) return runner.waits();
+    if (blockedOn) return { ins: [], outs: [blockedOn] };
+    return { ins: this.ins.filter((inlet) => inlet.open > 0 && !inlet.next()), outs: [] };
+  }
+
+  upstreamFailure(): unknown {
+    this.sawFailure = true;
+    return this.host.failure ? this.host.failure.error : this.host.stopReason();
+  }
+
+  /** The normal end. */
+  finish(): void {
+    for (const outlet of this.outs) outlet.flush();
+    if (!this.running) return;
+    this.running = false;
+    for (const outlet of this.outs) outlet.close(this.sawFailure);
+    this.#dropInputs();
+    this.#end();
+  }
+
+  fail(thrown: unknown): void {
+    if (this.ended) return;
+    if (!this.#expects(thrown) && !this.#expects(causeOf(thrown))) this.host.failed(this, thrown);
+    this.stop();
+  }
+
+  /** The clean-up waits for the scheduler, since the stream's own code may be on the stack. */
+  stop(): void {
+    if (!this.running) return;
+    this.running = false;
+    this.stopped = true;
+    for (const outlet of this.outs) outlet.close(true);
+    this.#controller?.abort(this.host.stopReason());
+    this.wake();
+  }
+
+  /** Whether this is only the echo of a stop, or of the failure that the run already has. */
+  #expects(thrown: unknown): boolean {
+    const { failure } = this.host;
+    if (failure && thrown === failure.error) return true;
+    return this.stopped && (thrown as Error | undefined)?.name === 'AbortError';
+  }
+
+  #work(): void {
+    if (this.#doubted && this.running) this.host.stopIfUnwanted(this);
+    this.#doubted = false;
+    try {
+      if (!this.running) return this.#windUp();
+      this.blockedOn = undefined;
+      this.runner.pump();
+      for (const outlet of this.outs) outlet.flush();
+    } catch (error) {
+      this.fail(error);
+      this.wake();
+    }
+  }
+
+  #windUp(): void {
+    if (!this.#windingUp) {
+      this.#windingUp = true;
+      this.#dropInputs();
+      const cleanUp = this.runner.stop?.();
+      if (isThenable(cleanUp)) {
+        const settled = Promise.resolve(cleanUp).catch((error: unknown) => this.fail(error));
+        this.track(settled, () => this.#end());
+      }
+    }
+    const { stopTimeoutMs } = this.limits;
+    if (this.busy === 0) this.#end();
+    else if (stopTimeoutMs < Infinity) this.#timer ??= setTimeout(() => this.#end(), stopTimeoutMs);
+  }
+
+  #dropInputs(): void {
+    for (const inlet of this.ins) for (const link of inlet.links) link.drop();
+  }
+
+  #end(): void {
+    if (this.ended) return;
+    this.ended = true;
+    if (this.#timer) clearTimeout(this.#timer);
+    this.host.ended(this);
+  }
+}

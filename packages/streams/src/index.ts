@@ -1,0 +1,94 @@
+export {
+  causeOf,
+  Channel,
+  defineStep,
+  describeStep,
+  END,
+  isPipelineError,
+  PipelineError,
+  toDot,
+  toFunction,
+  toMermaid,
+  withContext,
+  type ChannelOptions,
+  type DefinedStep,
+  type EdgeDescription,
+  type End,
+  type ErrorCode,
+  type EventDetail,
+  type InputOf,
+  type Model,
+  type Observer,
+  type OutputOf,
+  type PipelineErrorOptions,
+  type PipelineEvent,
+  type PortDescription,
+  type PortMetrics,
+  type RunOptions,
+  type Schema,
+  type SchemaInput,
+  type SchemaIssue,
+  type SchemaOutput,
+  type SchemaResult,
+  type Step,
+  type StepContext,
+  type StepDescription,
+  type StepKind,
+  type StepOptions,
+  type StreamMetrics,
+} from '@pipeloom/shared';
+export type { Overflow } from './feeds/feed.js';
+export type { NodeReadable, NodeStream } from './feeds/node-readable.js';
+export type { Subscribable } from './feeds/observable.js';
+export type { ItemOf, Items, SourceInput } from './feeds/source.types.js';
+export { batch, type BatchOptions } from './operators/batch.js';
+export type { ConcurrencyOptions, MapOptions, NameOptions } from './operators/built-in.js';
+export { discard } from './operators/discard.js';
+export { drop } from './operators/drop.js';
+export { filter } from './operators/filter.js';
+export { flatMap } from './operators/flat-map.js';
+export type { Reducer } from './operators/fold.js';
+export { lines, type LinesOptions } from './operators/lines.js';
+export { map } from './operators/map.js';
+export { mergeSorted } from './operators/merge-sorted.js';
+export type { Failed } from './operators/outcomes.js';
+export { partition } from './operators/partition.js';
+export { reduce } from './operators/reduce.js';
+export { route } from './operators/route.js';
+export { scan } from './operators/scan.js';
+export { sink } from './operators/sink.js';
+export { source, type SourceOptions } from './operators/source.js';
+export { take } from './operators/take.js';
+export { tap } from './operators/tap.js';
+export { through, type NodeTransform, type WebTransform } from './operators/through.js';
+export { tryMap } from './operators/try-map.js';
+export { validate } from './operators/validate.js';
+export { writeTo, type WriteTarget } from './operators/write-to.js';
+export { zip } from './operators/zip.js';
+export type { NodeWritable } from './outflows/node-writable.js';
+export { StreamWorkflow, type StreamWorkflowOptions } from './stream-workflow.js';
+export type { RunArguments, SoleOutput, WorkflowInputs, WorkflowResult } from './stream-workflow.types.js';
+export type { Reader, Writer } from './streams/async-ports.js';
+export type { StreamContext, StreamDeclaration } from './streams/declaration.js';
+export { port, type Port, type Ports } from './streams/port.js';
+export type {
+  Accepted,
+  Consumer,
+  Given,
+  NoPorts,
+  Producer,
+  StreamOf,
+  Target,
+  Transformer,
+  Untyped,
+} from './streams/ports.types.js';
+export { Stream, type Readers, type StreamOptions, type Writers } from './streams/stream.js';
+export type { SyncReader, SyncWriter } from './streams/sync-ports.js';
+export {
+  SyncStream,
+  type SyncReaders,
+  type SyncStreamOptions,
+  type SyncWriters,
+} from './streams/sync-stream.js';
+export type { WorkflowLimits } from './wiring/graph.js';
+export type { Input, Output, Pipe, PipeOptions, StreamNode } from './wiring/wiring.types.js';

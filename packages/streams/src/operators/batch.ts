@@ -1,0 +1,66 @@
+import { aCount, aDelay, invalidDefinition } from '@pipeloom/shared/internal';
+import type { Runner, Stage } from '../engine/stage.js';
+import type { Transformer } from '../streams/ports.types.js';
+import { builtIn, type NameOptions } from './built-in.js';
+
+/** What {@link batch} takes. It needs `size`, `maxWaitMs` or both. */
+export interface BatchOptions extends NameOptions {
+  /** The most items in a batch. */
+  readonly size?: number | undefined;
+  /** How long after its first item a short batch leaves. */
+  readonly maxWaitMs?: number | undefined;
+}
+
+/**
+ * Gathers items into arrays. It never emits an empty one, and keeps the last short one. A failure is no end, so
+ * it does not release a short batch.
+ */
+export function batch<T>(options: BatchOptions): Transformer<T, T[]> {
+  const { size, maxWaitMs } = options ?? {};
+  const stream = builtIn<Transformer<T, T[]>>(
+    'batch',
+    options,
+    { rules: { size: aCount, maxWaitMs: aDelay } },
+    (stage) => gather(stage, size ?? Infinity, maxWaitMs),
+  );
+  if ((size ?? maxWaitMs) === undefined)
+    throw invalidDefinition('needs "size", "maxWaitMs" or both.', 'batch');
+  return stream;
+}
+
+function gather(stage: Stage, size: number, maxWaitMs: number | undefined): Runner {
+  const inlet = stage.ins[0]!;
+  const outlet = stage.outs[0]!;
+  let items: unknown[] = [];
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let overdue = false;
+  const stopTimer = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+  };
+  const onTimer = (): void => {
+    [timer, overdue] = [undefined, true];
+    stage.wake();
+  };
+  const fill = (): void => {
+    for (let link; items.length < size && (link = inlet.next()); link.release()) {
+      for (let left = Math.min(link.length, size - items.length); left > 0; left--) items.push(link.take());
+    }
+  };
+  return {
+    pump() {
+      for (;;) {
+        // A batch that is only waiting for room takes no more, so `maxWaitMs` alone is bounded too.
+        if (!overdue) fill();
+        if (items.length === 0) return void (inlet.done && stage.finish());
+        if (items.length < size && !overdue && !inlet.done) break;
+        stopTimer();
+        if (!outlet.offer(items)) return;
+        [items, overdue] = [[], false];
+      }
+      if (maxWaitMs !== undefined) timer ??= setTimeout(onTimer, maxWaitMs);
+    },
+    stop: stopTimer,
+    idle: () => timer === undefined,
+  };
+}

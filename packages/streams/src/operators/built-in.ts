@@ -1,0 +1,72 @@
+import {
+  aCount,
+  aName,
+  aBoolean,
+  checkOptions,
+  definitionOf,
+  type Definition,
+  type OptionRule,
+} from '@pipeloom/shared/internal';
+import { callerOf, type Call } from '../engine/calls.js';
+import type { Start } from '../engine/plan.js';
+import type { Runner, Stage } from '../engine/stage.js';
+import { BLUEPRINT, type Blueprint } from '../streams/blueprint.js';
+import { specsOf, type Ports } from '../streams/port.js';
+
+/** What every built-in stream takes. */
+export interface NameOptions {
+  /** Its name in paths, events and diagrams. By default it has the name of its function or model. */
+  readonly name?: string | undefined;
+}
+
+/** What a stream takes that can make several calls at once. */
+export interface ConcurrencyOptions extends NameOptions {
+  /** How many calls may be under way. The default is 1. */
+  readonly concurrency?: number | undefined;
+}
+
+/** What `map` and its like take. */
+export interface MapOptions extends ConcurrencyOptions {
+  /** Whether results keep the order of their items, which is the default, or leave as they are ready. */
+  readonly ordered?: boolean | undefined;
+}
+
+export const MAP_RULES = { concurrency: aCount, ordered: aBoolean };
+
+/** How a built-in stream differs from one with the ports `in` and `out`, and no option but `name`. */
+export interface Shape {
+  readonly ins?: Ports;
+  readonly outs?: Ports;
+  readonly rules?: Record<string, OptionRule>;
+  readonly step?: Definition | undefined;
+}
+
+/** Checks the options and makes the stream, whose type `S` the caller declares. */
+export function builtIn<S>(kind: string, options: NameOptions | undefined, shape: Shape, start: Start): S {
+  const { ins = ['in'], outs = ['out'], rules, step } = shape;
+  checkOptions(options, { name: aName, ...rules }, kind);
+  const blueprint: Blueprint = {
+    kind,
+    name: options?.name ?? step?.name,
+    ins: specsOf(ins),
+    outs: specsOf(outs),
+    step,
+    start,
+  };
+  return { [BLUEPRINT]: blueprint } as S;
+}
+
+/** A built-in stream that calls a step. `plain` says that `call` is the user's own function, and not `async`. */
+export function calling<S>(
+  kind: string,
+  step: unknown,
+  options: NameOptions | undefined,
+  shape: Shape,
+  start: (stage: Stage, call: Call, plain: boolean) => Runner,
+): S {
+  const definition = definitionOf(step, kind);
+  return builtIn(kind, options, { ...shape, step: definition }, (stage) => {
+    const call = callerOf(definition, stage);
+    return start(stage, call, call === definition.fn && !definition.async);
+  });
+}

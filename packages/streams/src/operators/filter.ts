@@ -1,0 +1,34 @@
+import type { InputOf, Model } from '@pipeloom/shared';
+import { isThenable } from '@pipeloom/shared/internal';
+import { callEach, type Sweep } from '../engine/calls.js';
+import type { Transformer } from '../streams/ports.types.js';
+import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+
+/** Passes on the items for which a test, sync or async, is truthy. A type guard narrows them. */
+export function filter<T, Kept extends T>(
+  test: (item: T) => item is Kept,
+  options?: MapOptions,
+): Transformer<T, Kept>;
+export function filter<T>(test: (item: NoInfer<T>) => unknown, options?: MapOptions): Transformer<T, T>;
+export function filter<T>(test: (item: T) => unknown, options?: MapOptions): Transformer<T, T>;
+export function filter<S extends Model, T extends InputOf<S> = InputOf<S>>(
+  test: S,
+  options?: MapOptions,
+): Transformer<T, T>;
+export function filter(test: unknown, options?: MapOptions): Transformer<unknown, unknown> {
+  const { concurrency, ordered } = options ?? {};
+  return calling('filter', test, options, { rules: MAP_RULES }, (stage, call, plain) => {
+    const outlet = stage.outs[0]!;
+    const sweep: Sweep = (link, count, defer) => {
+      while (count-- > 0 && stage.running) {
+        const item = link.take();
+        const kept = call(item);
+        if (kept === false) continue;
+        if (isThenable(kept)) return defer(kept, item);
+        if (kept) outlet.put(item);
+      }
+    };
+    const emit = (kept: unknown, item: unknown): boolean => !kept || outlet.offer(item);
+    return callEach(stage, call, { concurrency, ordered, emit, sweep: plain && sweep });
+  });
+}

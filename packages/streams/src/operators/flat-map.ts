@@ -1,0 +1,21 @@
+import type { InputOf, Model, OutputOf } from '@pipeloom/shared';
+import type { ItemOf, Items } from '../feeds/source.types.js';
+import type { Transformer } from '../streams/ports.types.js';
+import { calling, type NameOptions } from './built-in.js';
+import { expand } from './expand.js';
+
+/**
+ * Emits the items of what a step gives for each item: an iterable, an async iterable, a readable or an
+ * Observable. Each is read lazily, and to its end before the next. A string is `INVALID_OUTPUT`.
+ */
+export function flatMap<In, S extends Items<unknown>>(
+  step: (item: In) => S | PromiseLike<S>,
+  options?: NameOptions,
+): Transformer<In, ItemOf<S>>;
+export function flatMap<S extends Model>(
+  step: S,
+  options?: NameOptions,
+): Transformer<InputOf<S>, ItemOf<OutputOf<S>>>;
+export function flatMap(step: unknown, options?: NameOptions): Transformer<unknown, unknown> {
+  return calling('flatMap', step, options, {}, (stage, call) => expand(stage, call));
+}

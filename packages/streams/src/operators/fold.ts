@@ -1,0 +1,46 @@
+import { invalidDefinition, isThenable, privateCopy } from '@pipeloom/shared/internal';
+import { callEach, type Call, type Sweep } from '../engine/calls.js';
+import type { Transformer } from '../streams/ports.types.js';
+import { calling, type NameOptions } from './built-in.js';
+
+/** Gives the next total, from the total so far, an item, and the item's place if it declares that parameter. */
+export type Reducer<Total, T> = (total: Total, item: T, index: number) => Total | PromiseLike<Total>;
+
+/** `scan`, which emits each total, and `reduce`, which emits the last. */
+export function fold<T, Total>(
+  kind: 'scan' | 'reduce',
+  args: readonly [fn: Reducer<Total, T>, seed: Total, options?: NameOptions],
+): Transformer<T, Total> {
+  const [fn, seed, options] = args;
+  if (args.length < 2)
+    throw invalidDefinition('needs a seed, the total to start from, after its function.', kind);
+  const emitsEach = kind === 'scan';
+  return calling(kind, fn, options, {}, (stage, call, plain) => {
+    const outlet = stage.outs[0]!;
+    let total: unknown;
+    let index = 0;
+    let seeded = false;
+    // A function of any number of arguments, such as `Math.max`, would take the index for an item.
+    const next: Call = fn.length > 2 ? (sofar, item) => call(sofar, item, index++) : call;
+    const sweep: Sweep = (link, count, defer) => {
+      let sofar = total;
+      while (count-- > 0 && stage.running) {
+        sofar = next(sofar, link.take());
+        if (isThenable(sofar)) return defer(sofar, undefined);
+        if (emitsEach) outlet.put(sofar);
+      }
+      total = sofar;
+    };
+    const runner = callEach(stage, (item) => next(total, item), {
+      emit: (result) => ((total = result), !emitsEach || outlet.offer(result)),
+      sweep: plain && sweep,
+      end: () => emitsEach || outlet.put(total),
+    });
+    return {
+      pump() {
+        if (!seeded) [total, seeded] = [privateCopy(seed), true];
+        runner.pump();
+      },
+    };
+  });
+}

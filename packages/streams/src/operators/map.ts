@@ -1,0 +1,36 @@
+import type { InputOf, Model, OutputOf } from '@pipeloom/shared';
+import { isThenable } from '@pipeloom/shared/internal';
+import { callEach, type Sweep } from '../engine/calls.js';
+import type { Transformer } from '../streams/ports.types.js';
+import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+
+/**
+ * Emits the result of a step for each item. With `concurrency`, a slow item does not idle the other slots, as
+ * long as the results that wait for it fit in the output.
+ *
+ * @example
+ * ```ts
+ * wf.ins.urls.pipe(map(download, { concurrency: 8 })).pipe(wf.outs.pages);
+ * ```
+ */
+export function map<In, Out>(step: (item: In) => Out, options?: MapOptions): Transformer<In, Awaited<Out>>;
+export function map<S extends Model>(step: S, options?: MapOptions): Transformer<InputOf<S>, OutputOf<S>>;
+export function map(step: unknown, options?: MapOptions): Transformer<unknown, unknown> {
+  const { concurrency, ordered } = options ?? {};
+  return calling('map', step, options, { rules: MAP_RULES }, (stage, call, plain) => {
+    const outlet = stage.outs[0]!;
+    const sweep: Sweep = (link, count, defer) => {
+      while (count-- > 0 && stage.running) {
+        const result = call(link.take());
+        if (isThenable(result)) return defer(result, undefined);
+        outlet.put(result);
+      }
+    };
+    return callEach(stage, call, {
+      concurrency,
+      ordered,
+      emit: (result) => outlet.offer(result),
+      sweep: plain && sweep,
+    });
+  });
+}

@@ -1,0 +1,41 @@
+import { PipelineError } from '@pipeloom/shared';
+import { abandon, aFunction, checkValue, preview } from '@pipeloom/shared/internal';
+import type { Link } from '../engine/connection.js';
+import type { StreamOf } from '../streams/ports.types.js';
+import { builtIn, type NameOptions } from './built-in.js';
+import { checkNames } from './names.js';
+
+/**
+ * Merges inputs that are each sorted into one sorted output. `compare` is as for `Array.prototype.sort`, and equal
+ * items leave in the order of `names`.
+ */
+export function mergeSorted<T, const Name extends string = string>(
+  names: readonly Name[],
+  compare: (a: T, b: T) => number,
+  options?: NameOptions,
+): StreamOf<{ [K in Name]: T }, { out: T }> {
+  checkNames(names, 'mergeSorted');
+  checkValue('"compare"', compare, aFunction, 'mergeSorted');
+  const precedes = (a: Link, b: Link): boolean => {
+    const order: unknown = compare(a.peek() as T, b.peek() as T);
+    if (typeof order === 'number' || typeof order === 'bigint') return order < 0;
+    abandon(order);
+    throw new PipelineError('INVALID_OUTPUT', `needs a number from "compare", but got ${preview(order)}.`);
+  };
+  return builtIn('mergeSorted', options, { ins: names }, (stage) => ({
+    pump() {
+      const outlet = stage.outs[0]!;
+      do {
+        let least: Link | undefined;
+        if (stage.ins.some((inlet) => !inlet.next() && !inlet.done)) return;
+        for (const inlet of stage.ins) {
+          const link = inlet.next();
+          if (link && (!least || precedes(link, least))) least = link;
+        }
+        if (!least) return stage.finish();
+        if (!outlet.allow(1)) return;
+        outlet.put(least.shift());
+      } while (stage.spend(1));
+    },
+  }));
+}

@@ -1,0 +1,27 @@
+import type { InputOf, Model } from '@pipeloom/shared';
+import { aCount, isThenable } from '@pipeloom/shared/internal';
+import { callEach, type Sweep } from '../engine/calls.js';
+import type { Consumer } from '../streams/ports.types.js';
+import { calling, type ConcurrencyOptions } from './built-in.js';
+
+/** Runs a step for each item, and waits for it. */
+export function sink<T>(step: (item: T) => unknown, options?: ConcurrencyOptions): Consumer<T>;
+export function sink<S extends Model>(step: S, options?: ConcurrencyOptions): Consumer<InputOf<S>>;
+export function sink(step: unknown, options?: ConcurrencyOptions): Consumer<unknown> {
+  const concurrency = options?.concurrency;
+  return calling(
+    'sink',
+    step,
+    options,
+    { outs: [], rules: { concurrency: aCount } },
+    (stage, call, plain) => {
+      const sweep: Sweep = (link, count, defer) => {
+        while (count-- > 0 && stage.running) {
+          const result = call(link.take());
+          if (isThenable(result)) return defer(result, undefined);
+        }
+      };
+      return callEach(stage, call, { concurrency, ordered: false, emit: () => true, sweep: plain && sweep });
+    },
+  );
+}

@@ -1,0 +1,18 @@
+import type { InputOf, Model } from '@pipeloom/shared';
+import { callEach } from '../engine/calls.js';
+import type { Transformer } from '../streams/ports.types.js';
+import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+
+/** Runs a step for each item, waits for it, and passes the item on. */
+export function tap<T>(step: (item: NoInfer<T>) => unknown, options?: MapOptions): Transformer<T, T>;
+export function tap<T>(step: (item: T) => unknown, options?: MapOptions): Transformer<T, T>;
+export function tap<S extends Model, T extends InputOf<S> = InputOf<S>>(
+  step: S,
+  options?: MapOptions,
+): Transformer<T, T>;
+export function tap(step: unknown, options?: MapOptions): Transformer<unknown, unknown> {
+  const { concurrency, ordered } = options ?? {};
+  return calling('tap', step, options, { rules: MAP_RULES }, (stage, call) =>
+    callEach(stage, call, { concurrency, ordered, emit: (_, item) => stage.outs[0]!.offer(item) }),
+  );
+}

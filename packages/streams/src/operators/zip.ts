@@ -1,0 +1,59 @@
+import type { Link } from '../engine/connection.js';
+import type { Runner, Stage } from '../engine/stage.js';
+import { byName, namesOf, type Ports } from '../streams/port.js';
+import type { Accepted, Given, StreamOf, Untyped } from '../streams/ports.types.js';
+import { builtIn, type NameOptions } from './built-in.js';
+import { checkNames } from './names.js';
+
+/**
+ * Emits a record of one item from each input, until the shortest ends. To type the items, give ports in place of
+ * names, or the record as a type argument.
+ *
+ * @example
+ * ```ts
+ * const pairs = wf.addStream(zip({ name: port<string>(), score: port<number>() }));
+ * const same = wf.addStream(zip<{ name: string; score: number }>(['name', 'score']));
+ * ```
+ */
+export function zip<const P extends Ports>(
+  names: P,
+  options?: NameOptions,
+): StreamOf<Accepted<P>, { out: P extends readonly string[] ? Untyped<Given<P>> : Given<P> }>;
+export function zip<Row extends object>(
+  names: readonly (keyof Row & string)[],
+  options?: NameOptions,
+): StreamOf<Row, { out: Row }>;
+export function zip(names: Ports, options?: NameOptions): StreamOf<unknown, unknown> {
+  checkNames(names, 'zip');
+  return builtIn('zip', options, { ins: names }, pair);
+}
+
+function pair(stage: Stage): Runner {
+  const { ins } = stage;
+  const outlet = stage.outs[0]!;
+  const names = namesOf(ins);
+  // Its copies have all their properties from the start, `__proto__` too if that is a name.
+  const blank = byName(ins, (): unknown => undefined);
+  const links: Link[] = [];
+  return {
+    pump() {
+      for (;;) {
+        let count = Infinity;
+        for (let i = 0; i < ins.length; i++) {
+          const link = ins[i]!.next();
+          if (link) links[i] = link;
+          else if (ins[i]!.done) return stage.finish();
+          count = Math.min(count, link?.length ?? 0);
+        }
+        if (count === 0 || (count = outlet.allow(count)) === 0) return;
+        for (let left = count; left > 0; left--) {
+          const row = { ...blank };
+          for (let i = 0; i < names.length; i++) row[names[i]!] = links[i]!.take();
+          outlet.put(row);
+        }
+        for (const link of links) link.release();
+        if (!stage.spend(count)) return;
+      }
+    },
+  };
+}

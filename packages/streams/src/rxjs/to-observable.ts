@@ -1,0 +1,51 @@
+import { checkValue, messageOf, warn } from '@pipeloom/shared/internal';
+import { Observable } from 'rxjs';
+import type { RunOptions } from '@pipeloom/shared';
+import { callEach } from '../engine/calls.js';
+import type { StreamWorkflow } from '../stream-workflow.js';
+import type { RunArguments, SoleOutput } from '../stream-workflow.types.js';
+import type { Ports } from '../streams/port.js';
+import { runInto } from '../wiring/launch.js';
+import { graphOf } from './graph-of.js';
+
+/**
+ * A cold Observable of a workflow's one output: each subscription is a run. Unsubscribing stops the run at once.
+ *
+ * @example
+ * ```ts
+ * toObservable(wf, { numbers: [1, 2, 3] }).subscribe(console.log);
+ * ```
+ */
+export function toObservable<I extends Ports, O extends Ports>(
+  workflow: StreamWorkflow<I, O>,
+  ...args: RunArguments<I>
+): Observable<SoleOutput<O>>;
+export function toObservable(workflow: unknown, inputs?: unknown, options?: RunOptions): Observable<unknown> {
+  checkValue(
+    'its first argument',
+    workflow,
+    ['a StreamWorkflow', (value) => !!graphOf(value)],
+    'toObservable',
+  );
+  return new Observable((subscriber) => {
+    runInto(graphOf(workflow)!, inputs, options, (stage) => {
+      // The run may emit before `subscribe` returns, so this cannot wait to be the returned teardown.
+      const runner = callEach(stage, (item) => subscriber.next(item), { emit: () => true });
+      let listening = false;
+      return {
+        pump() {
+          if (!listening) subscriber.add(() => stage.host.stopAll());
+          listening = true;
+          runner.pump();
+        },
+      };
+    }).then(
+      () => subscriber.complete(),
+      (error: unknown) => {
+        if (!subscriber.closed) subscriber.error(error);
+        else if (error !== options?.signal?.reason)
+          warn(`A run failed after its unsubscribe: ${messageOf(error)}`, error);
+      },
+    );
+  });
+}

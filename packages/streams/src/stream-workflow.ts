@@ -1,0 +1,108 @@
+import { toDot, type RunOptions } from '@pipeloom/shared';
+import { aCount, aDelay, aName, checkOptions, startRun, STEP } from '@pipeloom/shared/internal';
+import { iterate } from './engine/iterate.js';
+import { BLUEPRINT } from './streams/blueprint.js';
+import { somePorts, specsOf, type Ports } from './streams/port.js';
+import type { Accepted, Given, NoPorts, StreamOf, Untyped } from './streams/ports.types.js';
+import type { RunArguments, SoleOutput, WorkflowInputs, WorkflowResult } from './stream-workflow.types.js';
+import type { Graph, WorkflowLimits } from './wiring/graph.js';
+import { createGraph, runInto } from './wiring/launch.js';
+import { Wiring } from './wiring/wiring.js';
+import type { Input, Output, StreamNode } from './wiring/wiring.types.js';
+
+/** What a {@link StreamWorkflow} takes. */
+export interface StreamWorkflowOptions<I extends Ports, O extends Ports> extends WorkflowLimits {
+  /** Its name in paths, events and diagrams. */
+  readonly name?: string | undefined;
+  /** What a run is given. */
+  readonly ins?: I | undefined;
+  /** What a run gives. */
+  readonly outs?: O | undefined;
+}
+
+/**
+ * Moves items between streams, in bounded memory. It is a step in any model, and a stream in another
+ * `StreamWorkflow`. It holds no state of a run, so it can run any number of times, also at once.
+ *
+ * @example
+ * ```ts
+ * const wf = new StreamWorkflow({ ins: { numbers: port<number>() }, outs: { halves: port<number>() } });
+ * wf.ins.numbers.pipe(map((n) => n / 2)).pipe(wf.outs.halves);
+ * await wf.run({ numbers: [2, 4] }); // { halves: [1, 2] }
+ * ```
+ */
+export class StreamWorkflow<const I extends Ports = NoPorts, const O extends Ports = NoPorts> {
+  /** For the compiler alone. */
+  declare readonly '~pipeloom': {
+    readonly input: WorkflowInputs<I>;
+    readonly output: WorkflowResult<O>;
+    readonly record: true;
+  };
+  /** For the compiler alone. */
+  declare readonly '~ports': StreamOf<Accepted<I>, Given<O, Untyped>>['~ports'];
+  /** For the compiler alone. */
+  declare readonly '~stream': true;
+
+  /** Its name in paths, events and diagrams. */
+  readonly name: string;
+  /** Its inputs, to pipe from. */
+  readonly ins: { readonly [K in keyof Given<I, Untyped>]: Output<Given<I, Untyped>[K]> };
+  /** Its outputs, to pipe to. */
+  readonly outs: { readonly [K in keyof Accepted<O>]: Input<Accepted<O>[K]> };
+  readonly #graph: Graph;
+  readonly #wiring: Wiring;
+
+  constructor(options?: StreamWorkflowOptions<I, O>) {
+    checkOptions(
+      options,
+      {
+        name: aName,
+        ins: somePorts,
+        outs: somePorts,
+        capacity: aCount,
+        maxCapacity: aCount,
+        stopTimeoutMs: [`${aDelay[0]}, or Infinity`, (value) => value === Infinity || aDelay[1](value)],
+      },
+      'StreamWorkflow',
+    );
+    const ownName = (new.target !== StreamWorkflow && new.target.name) || undefined;
+    const { name = ownName, ins, outs, ...limits } = options ?? {};
+    const graph = (this.#graph = createGraph({ name, ins: specsOf(ins), outs: specsOf(outs), limits }));
+    const { boundary } = (this.#wiring = new Wiring(graph));
+    this.name = boundary.name;
+    this.ins = boundary.outs as typeof this.ins;
+    this.outs = boundary.ins as typeof this.outs;
+    Object.defineProperties(this, { [STEP]: { value: graph.definition }, [BLUEPRINT]: { value: graph } });
+  }
+
+  /**
+   * Adds a stream, or a workflow as a stream, and gives its node. Each time that one is added, it is a copy with
+   * its own state.
+   */
+  addStream<Ins, Outs>(
+    stream: StreamOf<Ins, Outs, never>,
+    options?: { readonly name?: string | undefined },
+  ): StreamNode<Ins, Outs> {
+    return this.#wiring.add(stream, options) as unknown as StreamNode<Ins, Outs>;
+  }
+
+  /** Runs until every stream has ended, and gives an array for each output. */
+  run(...args: RunArguments<I>): Promise<WorkflowResult<O>>;
+  run(inputs?: unknown, options?: RunOptions): Promise<unknown> {
+    return startRun(this.#graph.definition, [inputs], options);
+  }
+
+  /**
+   * The items of its one output, as they come. The run starts at the first read, goes at the reader's pace, and
+   * is stopped when the loop is left.
+   */
+  stream(...args: RunArguments<I>): AsyncIterableIterator<SoleOutput<O>>;
+  stream(inputs?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
+    return iterate((output) => runInto(this.#graph, inputs, options, output));
+  }
+
+  /** The graph in Graphviz DOT, with port labels. */
+  toString(): string {
+    return toDot(this);
+  }
+}

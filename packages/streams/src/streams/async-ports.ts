@@ -1,0 +1,199 @@
+import { END, type End } from '@pipeloom/shared';
+import { abandon, isThenable, Queue } from '@pipeloom/shared/internal';
+import type { Inlet, Link, Outlet } from '../engine/connection.js';
+import type { Stage } from '../engine/stage.js';
+import { refusalOf } from './refusals.js';
+
+/** An input of a `Stream`. Leaving a loop over it consumes nothing more, and keeps it open. */
+export interface Reader<T> extends AsyncIterable<Awaited<T>> {
+  /** Takes the next item, or gives `END`. Once called, it takes an item even if nobody awaits it any more. */
+  pop(): Promise<Awaited<T> | End>;
+  /** As `pop`, but leaves the item where it is. Race these to wait on several inputs. */
+  peek(): Promise<Awaited<T> | End>;
+}
+
+/** An output of a `Stream`. */
+export interface Writer<T> {
+  /** Emits an item, and resolves once there is room for it. Pushes keep their order, awaited or not. */
+  push(item: T): Promise<void>;
+  /** Ends this output before the stream ends. */
+  close(): void;
+}
+
+/** A read or a push that waits. `what` is the kind of read, or how many items the push makes. */
+class Pending<What> {
+  resolve!: (value?: unknown) => void;
+  #reject!: (error: unknown) => void;
+  readonly promise = new Promise((resolve, reject) => {
+    this.resolve = resolve;
+    this.#reject = reject;
+  });
+
+  constructor(readonly what: What) {}
+
+  /** Nobody need be awaiting it. */
+  reject(error: unknown): void {
+    abandon(this.promise);
+    this.#reject(error);
+  }
+}
+
+/** A rejection that can tell whether anybody has looked at it. */
+class Refusal extends Promise<never> {
+  seen = false;
+
+  override then<A, B>(
+    onValue?: ((value: never) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.seen = true;
+    return super.then(onValue, onError);
+  }
+}
+
+const ACCEPTED = Promise.resolve();
+const MAX_STOPPED_CALLS = 10_000;
+
+abstract class AsyncPort<What> {
+  readonly pending = new Queue<Pending<What>>();
+  #stoppedCalls = 0;
+
+  constructor(protected readonly stage: Stage) {}
+
+  /** Rejects what waits. */
+  abort(): void {
+    while (this.pending.length > 0) this.pending.shift().reject(this.stage.host.stopReason());
+  }
+
+  protected wait(what: What): Promise<unknown> {
+    const pending = new Pending(what);
+    // A loop that catches everything would otherwise spin for ever, and keep the stop timeout from firing.
+    if (!this.stage.stopped) this.pending.push(pending);
+    else if (this.#stoppedCalls++ < MAX_STOPPED_CALLS) pending.reject(this.stage.host.stopReason());
+    this.stage.rest();
+    return pending.promise;
+  }
+}
+
+type Read = 'pop' | 'peek' | 'next';
+
+export class AsyncInput extends AsyncPort<Read> {
+  #peek: Promise<unknown> | undefined;
+
+  constructor(
+    stage: Stage,
+    readonly inlet: Inlet,
+  ) {
+    super(stage);
+    inlet.listening = false;
+  }
+
+  /** What the stream's code gets. */
+  view(): Reader<unknown> {
+    return {
+      pop: () => this.#read('pop'),
+      peek: () => this.#read('peek'),
+      [Symbol.asyncIterator]: () => ({ next: () => this.#read('next') as Promise<IteratorResult<unknown>> }),
+    };
+  }
+
+  /** Answers the reads that can be answered. */
+  serve(): void {
+    const { inlet, pending } = this;
+    while (pending.length > 0) {
+      const link = inlet.next();
+      if (!link && inlet.open > 0) return;
+      const read = pending.shift();
+      if (read.promise === this.#peek) this.#peek = undefined;
+      if (link) read.resolve(this.#take(link, read.what));
+      else if (inlet.broken) read.reject(this.stage.upstreamFailure());
+      else read.resolve(read.what === 'next' ? { done: true, value: undefined } : END);
+    }
+    inlet.listening = false;
+  }
+
+  #read(kind: Read): Promise<unknown> {
+    const { inlet, stage } = this;
+    const link = this.pending.length === 0 && stage.spend(1) && inlet.next();
+    if (link) return Promise.resolve(this.#take(link, kind));
+    // A race peeks at the quiet input again and again, and all those peeks can be one.
+    if (kind === 'peek' && this.#peek) return this.#peek;
+    inlet.listening = true;
+    if (inlet.open === 0) stage.wake();
+    const promise = this.wait(kind);
+    this.#peek = kind === 'peek' ? promise : undefined;
+    return promise;
+  }
+
+  #take(link: Link, kind: Read): unknown {
+    if (kind === 'peek') return (this.inlet.pinned = link).peek();
+    const value = link.shift();
+    if (kind === 'pop') return value;
+    return isThenable(value) ? value.then((item) => ({ done: false, value: item })) : { done: false, value };
+  }
+}
+
+export class AsyncOutput extends AsyncPort<number> {
+  #refused: [promise: Refusal, error: unknown] | undefined;
+
+  constructor(
+    stage: Stage,
+    readonly outlet: Outlet,
+  ) {
+    super(stage);
+    outlet.holdsBack = true;
+  }
+
+  /** What the stream's code gets. */
+  view(): Writer<unknown> {
+    return {
+      push: (item) => this.#push(item) as Promise<void>,
+      close: () => {
+        this.outlet.close(this.stage.sawFailure);
+        this.stage.doubt();
+      },
+    };
+  }
+
+  /** Resolves the pushes whose items now fit. */
+  serve(): void {
+    const { outlet, pending } = this;
+    if (pending.length === 0) return;
+    const fitting = outlet.count + outlet.room();
+    while (pending.length > 0 && pending.peek().what <= fitting) pending.shift().resolve();
+    if (pending.length > 0) outlet.wait();
+  }
+
+  /** At the stream's end. The items of waiting pushes are safe, but one that was refused unnoticed is not. */
+  settle(): void {
+    while (this.pending.length > 0) this.pending.shift().resolve();
+    if (this.#refused && !this.#refused[0].seen) this.stage.fail(this.#refused[1]);
+  }
+
+  #push(item: unknown): Promise<unknown> {
+    const { outlet, stage } = this;
+    if (stage.stopped) return this.wait(0);
+    if (outlet.closed || outlet.sealed || item === END) return this.#refuse(item);
+    // Its rejection belongs to whoever reads it.
+    if (typeof item === 'object') abandon(item);
+    outlet.put(item);
+    outlet.flush();
+    const fits = outlet.room() >= 0;
+    if (stage.spend(1) && fits && this.pending.length === 0) return ACCEPTED;
+    if (fits) stage.later();
+    else outlet.wait();
+    return this.wait(outlet.count);
+  }
+
+  #refuse(item: unknown): Promise<never> {
+    const refusal = refusalOf(this.outlet, item);
+    const error = refusal ?? this.outlet.lateItem();
+    if (this.stage.ended) return Promise.reject(error);
+    if (!refusal) this.stage.fail(error);
+    const promise = new Refusal((_, reject) => reject(error));
+    abandon(promise);
+    promise.seen = false;
+    if (this.#refused?.[0].seen !== false) this.#refused = [promise, error];
+    return promise;
+  }
+}

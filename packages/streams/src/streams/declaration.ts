@@ -1,0 +1,112 @@
+import { aFunction, aName, checkOptions, checkValue, SCOPE, pathOf } from '@pipeloom/shared/internal';
+import type { StepContext } from '@pipeloom/shared';
+import type { Runner, Stage } from '../engine/stage.js';
+import type { Blueprint } from './blueprint.js';
+import { somePorts, specsOf, type Ports } from './port.js';
+
+/** The third argument of a stream's `run`. Pass it as the options of another `run` to continue this one. */
+export interface StreamContext<State = Record<string, unknown>> extends StepContext {
+  /** New for each run: `{}`, or what the `state` option makes. */
+  state: State;
+  /**
+   * Declares work that goes on while a read or a push is pending, so that the stream does not count as waiting.
+   * Gives the same promise back.
+   */
+  busy<T>(work: PromiseLike<T>): Promise<T>;
+}
+
+/** What `Stream` and `SyncStream` take, beside `run`. */
+export interface StreamDeclaration<I extends Ports, O extends Ports, State> {
+  /** Its name in paths, events and diagrams. A subclass has its own name by default. */
+  readonly name?: string | undefined;
+  readonly ins?: I | undefined;
+  readonly outs?: O | undefined;
+  /** Makes `context.state` for each run. */
+  readonly state?: (() => State) | undefined;
+}
+
+type Options = StreamDeclaration<Ports, Ports, unknown> & { readonly run?: unknown };
+
+/** A stream's `run`, with its context already given. */
+export type Body = (ins: object, outs: object) => unknown;
+
+/** The class of a stream, which may declare what its instances have in common. */
+export interface StreamClass {
+  readonly name: string;
+  readonly IN?: Ports | undefined;
+  readonly OUT?: Ports | undefined;
+}
+
+const DEFAULTS: unique symbol = Symbol.for('pipeloom.stream.defaults');
+
+function check(options: Options | undefined, where: string): void {
+  checkOptions(
+    options,
+    { name: aName, ins: somePorts, outs: somePorts, state: aFunction, run: aFunction },
+    where,
+  );
+}
+
+/** Gives a new subclass what `define` was told. */
+export function declareClass<C extends object>(subclass: C, options: Options, where: string): C {
+  check(options, where);
+  return Object.assign(subclass, { IN: options?.ins, OUT: options?.outs, [DEFAULTS]: options });
+}
+
+/** The blueprint of a hand-written stream. Options go before what its class declares. */
+export function declareStream(
+  stream: { run?: unknown },
+  kind: string,
+  own: StreamClass | undefined,
+  options: Options | undefined,
+  drive: (stage: Stage, body: Body) => Runner,
+): Blueprint {
+  const defaults = (own as { [DEFAULTS]?: Options } | undefined)?.[DEFAULTS];
+  const name = options?.name ?? defaults?.name ?? (own?.name || undefined);
+  const where = typeof name === 'string' ? name : kind;
+  check(options, where);
+  const [ins, outs] = [options?.ins ?? own?.IN ?? [], options?.outs ?? own?.OUT ?? []];
+  checkValue('IN', ins, somePorts, where);
+  checkValue('OUT', outs, somePorts, where);
+  const makeState = options?.state ?? defaults?.state ?? (() => ({}));
+  return {
+    kind,
+    name,
+    ins: specsOf(ins),
+    outs: specsOf(outs),
+    start(stage) {
+      // Read only now, since a subclass's fields are set after this constructor.
+      const run = (options?.run ?? stream.run ?? defaults?.run) as
+        ((...args: unknown[]) => unknown) | undefined;
+      if (!run) return { pump: () => stage.finish() };
+      let context: StreamContext<unknown> | undefined;
+      return drive(stage, (ins, outs) =>
+        run.call(stream, ins, outs, (context ??= contextFor(stage, makeState()))),
+      );
+    },
+  };
+}
+
+/** The signal and the path are made when they are first read. */
+function contextFor(stage: Stage, state: unknown): StreamContext<unknown> {
+  const { jobId } = stage.scope.run;
+  const context = {
+    get signal() {
+      return stage.stepScope.signal!;
+    },
+    get path() {
+      return pathOf(stage.scope);
+    },
+    get [SCOPE]() {
+      return stage.stepScope;
+    },
+    state,
+    busy<T>(work: PromiseLike<T>): Promise<T> {
+      const promise = Promise.resolve(work);
+      stage.track(promise.catch(() => {}));
+      stage.rest();
+      return promise;
+    },
+  };
+  return jobId === undefined ? context : Object.assign(context, { jobId });
+}

@@ -1,0 +1,60 @@
+import type { Schema, SchemaInput, SchemaOutput } from '@pipeloom/shared';
+import type { Port, Ports } from './port.js';
+
+/** Marks the items of an output whose type was never declared. They read as `T`, and fit any input. */
+export interface Untyped<T = unknown> {
+  readonly '~untyped': T;
+}
+
+/** The name of each port, with the type that it accepts: a schema's input. */
+export type Accepted<P extends Ports> = P extends readonly string[]
+  ? { [K in P[number]]: unknown }
+  : { -readonly [K in keyof P]: P[K] extends Schema ? SchemaInput<P[K]> : ItemOf<P[K]> };
+
+/** The name of each port, with the type that it gives: a schema's output, or `Otherwise` for a bare name. */
+export type Given<P extends Ports, Otherwise = unknown> = P extends readonly string[]
+  ? { [K in P[number]]: Otherwise }
+  : { -readonly [K in keyof P]: P[K] extends Schema ? SchemaOutput<P[K]> : ItemOf<P[K]> };
+
+type ItemOf<P> = P extends Port<infer T> ? T : never;
+
+/** No ports. */
+export type NoPorts = Record<never, never>;
+
+type IsUnion<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never;
+
+/** Whether there is exactly one port. Where the names are not known, there may be. */
+export type HasOne<Items> = [keyof Items] extends [never]
+  ? false
+  : string extends keyof Items
+    ? true
+    : true extends IsUnion<keyof Items>
+      ? false
+      : true;
+
+/** What the one input accepts, or a sentence for the compiler to show. */
+export type SoleInput<Ins> =
+  HasOne<Ins> extends true
+    ? Ins[keyof Ins]
+    : { readonly error: 'This has no input or several. Pipe to one of node.ins.' };
+
+/** What `pipe` can lead to: a stream, a node, or an input of one. `Item` is what it accepts. */
+export interface Target<Ins, Outs, Item> {
+  /** For the compiler alone. */
+  readonly '~ports': { readonly ins: Ins; readonly outs: Outs; readonly accepts: (item: Item) => void };
+}
+
+/** Whatever can be added to a workflow. `Ins` and `Outs` map the names of its ports to their item types. */
+export interface StreamOf<Ins, Outs, Item = SoleInput<Ins>> extends Target<Ins, Outs, Item> {
+  /** For the compiler alone. */
+  readonly '~stream': true;
+}
+
+/** A stream with the one input `in`, and the given outputs. */
+export type Consumer<In, Outs = NoPorts> = StreamOf<{ in: In }, Outs, In>;
+
+/** A stream with the one input `in` and the one output `out`. */
+export type Transformer<In, Out> = StreamOf<{ in: In }, { out: Out }, In>;
+
+/** A stream with no input and the one output `out`. */
+export type Producer<Out> = StreamOf<NoPorts, { out: Out }>;

@@ -1,0 +1,123 @@
+import { PipelineError } from '@pipeloom/shared';
+import { abandon, isThenable } from '@pipeloom/shared/internal';
+import type { Runner, Stage } from '../engine/stage.js';
+import { BLUEPRINT } from './blueprint.js';
+import {
+  declareClass,
+  declareStream,
+  type Body,
+  type StreamContext,
+  type StreamDeclaration,
+} from './declaration.js';
+import { byName, type Ports } from './port.js';
+import type { Accepted, Given, NoPorts, StreamOf, Untyped } from './ports.types.js';
+import { SyncInput, syncOutput, type SyncReader, type SyncWriter } from './sync-ports.js';
+
+/** The first argument of a `SyncStream`'s `run`. */
+export type SyncReaders<I extends Ports> = { readonly [K in keyof Given<I>]: SyncReader<Given<I>[K]> };
+
+/** The second argument of a `SyncStream`'s `run`. */
+export type SyncWriters<O extends Ports> = { readonly [K in keyof Accepted<O>]: SyncWriter<Accepted<O>[K]> };
+
+/** What a {@link SyncStream} takes. */
+export interface SyncStreamOptions<I extends Ports, O extends Ports, State> extends StreamDeclaration<
+  I,
+  O,
+  State
+> {
+  /** Does what it can without waiting. It returns `true` to be called again even if no input arrives. */
+  run?(ins: SyncReaders<I>, outs: SyncWriters<O>, context: StreamContext<State>): boolean | void;
+}
+
+/**
+ * A stream with no promise per item. Its `run` is called at the start, whenever input has arrived or an input
+ * has ended, and again if it returned `true` or read some but not all of its input; never while an output is
+ * full. The stream ends when every input has ended and no further call is due.
+ *
+ * @example
+ * ```ts
+ * const double = new SyncStream({
+ *   ins: { n: port<number>() },
+ *   outs: { twice: port<number>() },
+ *   run(ins, outs) {
+ *     for (const n of ins.n) if (!outs.twice.push(n * 2)) break;
+ *   },
+ * });
+ * ```
+ */
+export class SyncStream<
+  const I extends Ports = readonly string[],
+  const O extends Ports = readonly string[],
+  State = Record<string, unknown>,
+> {
+  /** The inputs of a subclass. */
+  declare static IN?: Ports;
+  /** The outputs of a subclass. */
+  declare static OUT?: Ports;
+
+  /** For the compiler alone. */
+  declare readonly '~ports': StreamOf<Accepted<I>, Given<O, Untyped>>['~ports'];
+  /** For the compiler alone. */
+  declare readonly '~stream': true;
+
+  constructor(options?: SyncStreamOptions<I, O, State>) {
+    const own = new.target === SyncStream ? undefined : new.target;
+    const blueprint = { ...declareStream(this, 'sync-stream', own, options, drive), hoards: true };
+    Object.defineProperty(this, BLUEPRINT, { value: blueprint });
+  }
+
+  /** A base class with typed ports, as `Stream.define` gives. */
+  static define<
+    const I extends Ports = NoPorts,
+    const O extends Ports = NoPorts,
+    State = Record<string, unknown>,
+  >(
+    declaration: SyncStreamOptions<I, O, State>,
+  ): new (options?: SyncStreamOptions<I, O, State>) => SyncStream<I, O, State> {
+    return declareClass(class extends SyncStream<I, O, State> {}, declaration, 'SyncStream.define');
+  }
+
+  /** Does what it can without waiting. It returns `true` to be called again even if no input arrives. */
+  run?(ins: SyncReaders<I>, outs: SyncWriters<O>, context: StreamContext<State>): boolean | void;
+}
+
+function drive(stage: Stage, body: Body): Runner {
+  const ins = byName(stage.ins, (inlet) => new SyncInput(stage, inlet));
+  const outs = byName(stage.outs, (outlet) => syncOutput(stage, outlet));
+  const links = stage.ins.flatMap((inlet) => inlet.links);
+  const countRead = (): number => links.reduce((sum, link) => sum + link.count, 0);
+  let again = true;
+  const isDue = (): boolean => again || stage.ins.some((inlet) => inlet.changed);
+
+  const call = (): void => {
+    for (const inlet of stage.ins) inlet.changed = false;
+    const before = countRead();
+    const result = body(ins, outs);
+    if (isThenable(result)) {
+      abandon(result);
+      throw new PipelineError('NOT_SYNC', 'is a SyncStream, but its run gave a promise. Make it a Stream.');
+    }
+    again = result === true || (countRead() > before && links.some((link) => link.length > 0));
+    for (const outlet of stage.outs) outlet.flush();
+    // One call can cost anything, so the clock is read after each.
+    stage.spend(stage.credit);
+  };
+
+  return {
+    pump() {
+      if (isDue()) {
+        if (!stage.outs.every((outlet) => outlet.closed || outlet.allow(1))) return;
+        call();
+      }
+      if (isDue()) stage.later();
+      else if (stage.ins.every((inlet) => inlet.open === 0)) {
+        if (stage.ins.some((inlet) => inlet.broken)) throw stage.upstreamFailure();
+        stage.finish();
+      }
+    },
+    waits: () =>
+      stage.blockedOn
+        ? { ins: [], outs: [stage.blockedOn] }
+        : { ins: stage.ins.filter((inlet) => inlet.open > 0), outs: [] },
+  };
+}

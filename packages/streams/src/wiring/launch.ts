@@ -1,0 +1,102 @@
+import { PipelineError, type RunOptions } from '@pipeloom/shared';
+import {
+  invalidDefinition,
+  listNames,
+  observed,
+  preview,
+  startRun,
+  suggest,
+  type Scope,
+} from '@pipeloom/shared/internal';
+import type { Start } from '../engine/plan.js';
+import { Run } from '../engine/run.js';
+import { collect } from '../engine/transfer.js';
+import { checkSource, emitSource } from '../feeds/open.js';
+import { byName, namesOf } from '../streams/port.js';
+import { describeGraph } from './describe.js';
+import { flatten } from './flatten.js';
+import type { Graph } from './graph.js';
+
+/** An empty workflow, with the definition that makes it a step. */
+export function createGraph(outline: Pick<Graph, 'name' | 'ins' | 'outs' | 'limits'>): Graph {
+  const kind = 'stream-workflow';
+  const names = namesOf(outline.ins);
+  let cached: ReturnType<typeof flatten> | undefined;
+  const graph: Graph = {
+    ...outline,
+    kind,
+    parts: [],
+    edges: [],
+    plan: () => (cached?.isCurrent() ? cached : (cached = flatten(graph))),
+    definition: {
+      kind,
+      name: outline.name,
+      record: true,
+      async: true,
+      declares: names,
+      requires: names,
+      call: (args, scope) => call(graph, args, scope),
+      prepare: () => graph.plan().nested,
+      describe: (describe) => describeGraph(graph, describe),
+    },
+  };
+  return graph;
+}
+
+/** Runs a workflow with `output` at its one output, in place of the array that would collect it. */
+export function runInto(
+  graph: Graph,
+  inputs: unknown,
+  options: RunOptions | undefined,
+  output: Start,
+): Promise<unknown> {
+  return startRun(
+    { ...graph.definition, call: (args, scope) => call(graph, args, scope, output) },
+    [inputs],
+    options,
+  );
+}
+
+function call(graph: Graph, args: readonly unknown[], scope: Scope, output?: Start): unknown {
+  return observed(scope, 'stream-workflow', args, (inner) => launch(graph, args[0], inner, output));
+}
+
+function launch(graph: Graph, inputs: unknown, scope: Scope, output?: Start): Promise<unknown> {
+  if (output && graph.outs.length !== 1) {
+    throw invalidDefinition(
+      `needs exactly one output to be streamed (it has: ${listNames(namesOf(graph.outs))}). Use run instead.`,
+    );
+  }
+  const ports = sourcesOf(graph, inputs ?? {});
+  const result = byName(graph.outs, () => {
+    const items: unknown[] = [];
+    ports.push(output ?? ((stage) => collect(stage, items)));
+    return items;
+  });
+  return new Promise((resolve, reject) => {
+    new Run(graph.plan(), ports, scope, (failure) =>
+      failure ? reject(failure.error) : resolve(result),
+    ).start();
+  });
+}
+
+function sourcesOf({ ins }: Graph, inputs: object): Start[] {
+  if (ins.length > 0 && (typeof inputs !== 'object' || Array.isArray(inputs))) {
+    throw new PipelineError(
+      'INVALID_INPUT',
+      `needs a record with a source for each input (${listNames(namesOf(ins))}), but got ${preview(inputs)}.`,
+    );
+  }
+  return ins.map(({ name }) => {
+    if (!(name in Object.prototype ? Object.hasOwn(inputs, name) : name in inputs)) {
+      const given = Object.keys(inputs);
+      throw new PipelineError(
+        'MISSING_INPUT',
+        `needs the input "${name}" (it got: ${listNames(given)}).${suggest(name, given)}`,
+      );
+    }
+    const input: unknown = Reflect.get(inputs, name);
+    checkSource(input, name);
+    return (stage) => emitSource(stage, input);
+  });
+}

@@ -1,0 +1,135 @@
+import {
+  aBoolean,
+  aCount,
+  aName,
+  checkOptions,
+  invalidDefinition,
+  listNames,
+  preview,
+} from '@pipeloom/shared/internal';
+import { BLUEPRINT } from '../streams/blueprint.js';
+import { byName, namesOf, type PortSpec } from '../streams/port.js';
+import type { Graph, Part } from './graph.js';
+import type { PipeOptions } from './wiring.types.js';
+
+const HANDLE: unique symbol = Symbol.for('pipeloom.node');
+
+/** What a node, or an input of one, stands for. */
+interface Handle {
+  readonly graph: Graph;
+  readonly name: string;
+  readonly part: number | undefined;
+  readonly ins: readonly PortSpec[];
+  readonly node: object;
+  /** Absent for a whole node. */
+  readonly port?: number;
+}
+
+/** A node, without its types. */
+export interface Node {
+  readonly name: string;
+  readonly ins: object;
+  readonly outs: object;
+  pipe(to: unknown, options?: PipeOptions): object;
+}
+
+/** Edits a graph, and makes the nodes and ports through which users do. */
+export class Wiring {
+  /** The workflow seen from inside: its inputs are this node's outputs, and the other way round. */
+  readonly boundary: Node;
+  readonly #graph: Graph;
+  readonly #name: string;
+  readonly #added = new Set<unknown>();
+  readonly #unnamed = new Map<string, number>();
+
+  constructor(graph: Graph) {
+    this.#graph = graph;
+    this.#name = graph.name ?? graph.kind;
+    this.boundary = this.#node(this.#name, undefined, graph.outs, graph.ins);
+  }
+
+  add(stream: unknown, options?: { readonly name?: string | undefined }): Node {
+    checkOptions(options, { name: aName }, this.#name);
+    const of = this.#blueprintOf(stream);
+    const name = options?.name ?? of.name ?? this.#nameAfter(of.kind);
+    this.#added.add(stream);
+    return this.#node(name, this.#graph.parts.push({ name, of }) - 1, of.ins, of.outs);
+  }
+
+  #nameAfter(kind: string): string {
+    const count = (this.#unnamed.get(kind) ?? 0) + 1;
+    this.#unnamed.set(kind, count);
+    return count === 1 ? kind : `${kind}#${count}`;
+  }
+
+  #blueprintOf(stream: unknown): Part['of'] {
+    const blueprint = (stream as { [BLUEPRINT]?: Part['of'] } | undefined)?.[BLUEPRINT];
+    if (blueprint) return blueprint;
+    const mend =
+      typeof stream === 'function'
+        ? 'Call it or use new if it makes a stream; put a step in map or sink'
+        : 'Items go from node.outs or wf.ins, to node.ins or wf.outs';
+    throw invalidDefinition(`needs a stream or an input, but got ${preview(stream)}. ${mend}.`, this.#name);
+  }
+
+  #node(name: string, part: number | undefined, ins: readonly PortSpec[], outs: readonly PortSpec[]): Node {
+    const graph = this.#graph;
+    const node: Node = {
+      name,
+      ins: byName(ins, (_, port) => ({
+        get [HANDLE]() {
+          return { graph, name, part, ins, node, port };
+        },
+      })),
+      outs: byName(outs, (_, port) => ({
+        pipe: (to: unknown, options?: PipeOptions) => this.#connect(part, port, to, options),
+      })),
+      pipe: (to, options) => this.#connect(part, this.#sole(name, outs, 'outs'), to, options),
+    };
+    return Object.defineProperty(node, HANDLE, { value: { graph, name, part, ins, node } });
+  }
+
+  #connect(part: number | undefined, port: number, to: unknown, options: PipeOptions | undefined): object {
+    checkOptions(options, { capacity: aCount, feedback: aBoolean }, this.#name);
+    const target = handleOf(to) ?? handleOf(this.#addTarget(to))!;
+    if (target.graph !== this.#graph) {
+      throw invalidDefinition(
+        `cannot pipe to ${target.name}, which is in another workflow. Add the stream, or that workflow, to this one.`,
+        this.#name,
+      );
+    }
+    this.#graph.edges.push({
+      from: { part, port },
+      to: { part: target.part, port: target.port ?? this.#sole(target.name, target.ins, 'ins') },
+      capacity: options?.capacity,
+      feedback: options?.feedback ?? false,
+    });
+    // A workflow's output leads nowhere inside it.
+    return target.part === undefined ? this.#node(target.name, undefined, target.ins, []) : target.node;
+  }
+
+  #addTarget(stream: unknown): Node {
+    const { kind, name = kind, ins } = this.#blueprintOf(stream);
+    if (this.#added.has(stream)) {
+      throw invalidDefinition(
+        `already has ${name}. Pipe to its node, or call addStream for a second copy.`,
+        this.#name,
+      );
+    }
+    this.#sole(name, ins, 'ins');
+    return this.add(stream);
+  }
+
+  #sole(name: string, ports: readonly PortSpec[], side: 'ins' | 'outs'): number {
+    if (ports.length === 1) return 0;
+    const [way, kind] = side === 'ins' ? ['to', 'input'] : ['from', 'output'];
+    const why = ports.length
+      ? `several ${kind}s (${listNames(namesOf(ports))}). Choose one from the "${side}" of its node`
+      : `no ${kind}`;
+    throw invalidDefinition(`cannot pipe ${way} ${name}, which has ${why}.`, this.#name);
+  }
+}
+
+function handleOf(value: unknown): Handle | undefined {
+  return (value as { [HANDLE]?: Handle } | undefined)?.[HANDLE];
+}
