@@ -92,6 +92,8 @@ function checkEntry(entry: Stages['error'][number], ...where: string[]): void {
     cache: aBoolean,
   };
   checkOptions(entry, rules, ...where);
+  // A class that a circular import has left undefined would otherwise match every error.
+  if ('errorClass' in entry) checkValue('"errorClass"', entry.errorClass, rules.errorClass!, ...where);
   checkValue('"handler"', entry.handler, aFunction, ...where);
 }
 

@@ -18,7 +18,7 @@ export interface ErrorOptions<Thrown = unknown, C = Call> {
 /** One entry of the `error` segment. */
 export interface ErrorEntry<Thrown = unknown, Result = unknown, C = Call> extends ErrorOptions<Thrown, C> {
   /** Matches by `instanceof`. Without it, everything matches. */
-  readonly errorClass?: ErrorClass<Thrown> | undefined;
+  readonly errorClass?: ErrorClass<Thrown>;
   /** Gives the call's result, or nothing to leave the error to the next entry. */
   readonly handler: (error: Thrown, call: C) => Result;
 }

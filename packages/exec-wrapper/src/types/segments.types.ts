@@ -45,7 +45,7 @@ type UnorderedSteps = readonly CallableFunction[] & { readonly 0?: never };
 /** An `error` list in which each entry's functions get an instance of that entry's class. */
 export type ErrorList<Thrown, R, C> = {
   readonly [K in keyof Thrown]: ErrorOptions<NoInfer<Thrown[K]>, C> & {
-    readonly errorClass?: ErrorClass<Thrown[K]> | undefined;
+    readonly errorClass?: ErrorClass<Thrown[K]>;
     readonly handler: (error: NoInfer<Thrown[K]>, call: C) => Preferably<R>;
   };
 };
@@ -106,7 +106,7 @@ export type Segments<
     ErrorEntry<never, Result | void | PromiseLike<Result | void>, Call<Args, Self>>,
     'errorClass' | 'absorb'
   > & {
-    readonly errorClass?: ErrorClass | undefined;
+    readonly errorClass?: ErrorClass;
     readonly absorb?: undefined extends Result ? boolean : false;
   })[],
   Result,
