@@ -133,6 +133,7 @@ test.for([
 
 test('recursion through another function costs one, and calling a recursive function costs nothing', () => {
   expect(measure('g();', 'function g() { f(); }').cognitive).toBe(1);
+  expect(measure('Example.a();').cognitive).toBe(1);
   expect(measure('g();', 'function g() { g(); }').cognitive).toBe(0);
 });
 

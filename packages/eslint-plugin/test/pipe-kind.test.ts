@@ -75,6 +75,7 @@ javascript.run('pipe-kind', rule, {
       errors: [{ messageId: 'noKind', line: 4, column: 8 }],
     },
     fails(pipeline(`static pipeline = ['a']; a() {}`), 'noKind'),
+    fails(pipeline(`static pipeline = ['a']; a = inputPipe(f);`), 'notStatic'),
     fails(pipeline(`static pipeline = ['a']; static a = () => {};`), 'noKind'),
     fails(pipeline(`static pipeline = ['a']; static a = withContext(() => {});`), 'noKind'),
     fails(

@@ -9,6 +9,7 @@ import {
   isContainer,
   isForeign,
   PRIMITIVE,
+  textOf,
   union,
   UNKNOWN,
   type Atom,
@@ -24,8 +25,10 @@ export function callBuiltInMethod(
   args: readonly Value[],
   site: Site,
 ): Value {
-  const isCollection = isContainer(receiver) && receiver.kind !== 'object';
-  const edits = editsReceiver(name, args.length, isCollection || isDiscarded(site.node));
+  // A record or a class has no such methods, and no array sorts by a column's name.
+  const sortsByName = name === 'sort' && (textOf(args[0]) !== undefined || args[0]?.some(isContainer));
+  if (sortsByName || /^(object|class|function)$/.test(receiver.kind)) return callUnseen(m, args, site);
+  const edits = editsReceiver(name, args.length, isContainer(receiver) || isDiscarded(site.node));
   const result = resultOf(m, receiver, name, args, site);
   if (edits && m.mayEdit(receiver, site) && isContainer(receiver)) {
     if (receiver.kind === 'array') forgetPositions(receiver);

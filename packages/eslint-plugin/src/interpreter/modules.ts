@@ -3,12 +3,21 @@ import { statementHeadedBy } from '../syntax/usage.js';
 import { walk, writtenKey, type Node } from '../syntax/tree.js';
 import { cellOf } from './contents.js';
 import type { Machine } from './machine.js';
-import { across, external, OUTSIDE, union, type Frame, type Site, type Value } from './values.js';
+import {
+  across,
+  external,
+  OUTSIDE,
+  union,
+  UNREAD_FILE,
+  type Frame,
+  type Site,
+  type Value,
+} from './values.js';
 
 /** What `require` gives, or `import * as`. */
 export function importModule(m: Machine, specifier: string | undefined, frame: Frame): Value {
   const found = specifier === undefined ? undefined : m.project.import(specifier, frame.module);
-  if (found === undefined) return OUTSIDE;
+  if (found === undefined) return specifier?.endsWith('.json') ? OUTSIDE : external(UNREAD_FILE, '');
   if (typeof found === 'string') return external(found, '');
   const { ast } = found.code;
   const root = m.rootOf(found);

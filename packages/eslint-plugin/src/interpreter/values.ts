@@ -114,6 +114,9 @@ export const UNDEFINED: Value = [{ kind: 'literal', value: undefined }];
 /** For a function whose caller is out of sight. */
 export const UNKNOWN_ARGUMENTS: readonly Value[] = Array<Value>(8).fill(UNKNOWN);
 
+/** The source of what comes from a file of the project that cannot be read. It is treated as a package is. */
+export const UNREAD_FILE = '.';
+
 const MAX_ATOMS = 1000;
 
 export function union(...values: readonly Value[]): Value {

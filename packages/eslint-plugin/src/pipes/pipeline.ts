@@ -6,6 +6,7 @@ import {
   isUndefined,
   UNDEFINED,
   UNKNOWN,
+  UNREAD_FILE,
   type Atom,
   type Class,
   type External,
@@ -65,6 +66,7 @@ export function pipelineOf(m: Machine, self: Class): Pipeline | undefined {
     for (const node of membersOf(owner).sort((a, b) => Number(a.static) - Number(b.static))) {
       const name = keyOfMember(m, owner, node);
       if (name === undefined) open = true;
+      else if (isInstanceField(node) && members.has(name)) continue;
       else if (!name.startsWith('#')) members.set(name, declaredMember(m, owner, node, name));
     }
     for (const { name, value, site } of owner.cells.values()) {
@@ -76,6 +78,11 @@ export function pipelineOf(m: Machine, self: Class): Pipeline | undefined {
   if (!rooted && ![...members.values()].some((member) => member.pipe)) return undefined;
   const listing = members.get('pipeline');
   return { self, members, open, list: listing && listOf(m, self, listing) };
+}
+
+/** No instance is ever made, so a run does not find such a member. */
+export function isInstanceField(node: Node): boolean {
+  return (node.type === 'PropertyDefinition' || node.type === 'AccessorProperty') && !node.static;
 }
 
 function declaredMember(m: Machine, owner: Class, node: MemberNode, name: string): Member {
@@ -92,7 +99,8 @@ function declaredMember(m: Machine, owner: Class, node: MemberNode, name: string
     for (const decorator of m.load(() => m.evaluate(expression, owner.frame))) {
       const kind = kindOf(decorator, '');
       if (kind) return { ...member, pipe: { kind, step: value, positional: false } };
-      uncertain ||= decorator.kind !== 'function' && decorator.kind !== 'external';
+      uncertain ||=
+        decorator.kind === 'external' ? decorator.source === UNREAD_FILE : decorator.kind !== 'function';
       if (decorator.kind !== 'function') continue;
       // A decorator of the project's own may apply a mark.
       const { pipe } = classify(

@@ -1,6 +1,7 @@
 import type { Machine } from '../interpreter/machine.js';
 import type { Closure } from '../interpreter/values.js';
 import { unwrap, walk, type Node } from '../syntax/tree.js';
+import { functionsOf } from './layers.js';
 
 const MAX_FUNCTIONS = 200;
 
@@ -10,8 +11,8 @@ export function isRecursive(m: Machine, start: Closure): boolean {
   for (const { node: fn, frame } of reached.values()) {
     for (const node of walk(fn)) {
       if (node.type !== 'CallExpression' || !isName(node.callee)) continue;
-      for (const callee of m.load(() => m.evaluate(node.callee, frame))) {
-        if (callee.kind !== 'function') continue;
+      const called = m.load(() => m.evaluate(node.callee, frame));
+      for (const { closure: callee } of functionsOf(m, called, { node, frame })) {
         if (callee.node === start.node) return true;
         if (reached.size < MAX_FUNCTIONS) reached.set(callee.node, callee);
       }

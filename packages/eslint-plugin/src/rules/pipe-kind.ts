@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import { suggest } from '@pipeloom/shared/internal';
 import { lineageOf } from '../interpreter/classes.js';
 import type { Class } from '../interpreter/values.js';
-import type { PipeList, Pipeline } from '../pipes/pipeline.js';
+import { isInstanceField, type PipeList, type Pipeline } from '../pipes/pipeline.js';
 import { isTypeScriptPath } from '../project/parse.js';
 import { contains, nameOf } from '../syntax/tree.js';
 import { defineRule, type LintedFile } from './define-rule.js';
@@ -12,6 +12,7 @@ const messages = {
   missing: '"{{name}}" is listed in `pipeline`, but {{owner}} has no such pipe.{{hint}}',
   noKind:
     '"{{name}}" is listed in `pipeline`, but has no kind. Mark it with `inputPipe`, `processPipe` or `outputPipe`.',
+  notStatic: '"{{name}}" is a field of an instance, where a run does not find it. Make it `static`.',
   notListed: 'The pipe "{{name}}" is not listed in `pipeline`, so it never runs. List it, or remove it.',
   notConst: 'Without `as const` after the list, the pipeline runs untyped.',
   widened:
@@ -44,7 +45,8 @@ function checkEntries(file: File, pipeline: Pipeline, list: PipeList): void {
   const ownsList = list.member.owner === self;
   for (const { name, node: entry } of list.entries) {
     const member = members.get(name);
-    if (member?.pipe || member?.uncertain || (!member && pipeline.open)) continue;
+    const hidden = member !== undefined && isInstanceField(member.node);
+    if (member && !hidden ? member.pipe || member.uncertain : pipeline.open) continue;
     if (leavesToSubclass(file, self, name)) continue;
     // A fault that is inherited whole belongs to the ancestor.
     const ownsMember = member?.owner === self;
@@ -61,7 +63,7 @@ function checkEntries(file: File, pipeline: Pipeline, list: PipeList): void {
     const node = (ownsMember ? member.key : listed) ?? self.node.id ?? self.node.superClass ?? self.node;
     const unlisted = [...members.keys()].filter((other) => !lists(list, other) && other !== 'pipeline');
     const data = { name, owner: nameOf(self.node) ?? 'the class', hint: suggest(name, unlisted) };
-    file.context.report({ node, messageId: member ? 'noKind' : 'missing', data });
+    file.context.report({ node, messageId: hidden ? 'notStatic' : member ? 'noKind' : 'missing', data });
   }
 }
 

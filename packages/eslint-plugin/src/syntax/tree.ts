@@ -77,6 +77,9 @@ export function nameOf(node: FunctionNode | ClassNode): string | undefined {
   let holder: Node = node.parent;
   while (isTransparent(holder)) holder = holder.parent;
   if (holder.type === 'VariableDeclarator') return writtenKey(holder.id);
+  if (holder.type === 'MethodDefinition' && holder.kind === 'constructor') {
+    return `new ${nameOf(holder.parent.parent) ?? 'class'}`;
+  }
   if (holder.type === 'Property' || isMember(holder)) return writtenKey(holder.key, holder.computed);
   if (holder.type !== 'AssignmentExpression') return undefined;
   const { left } = holder;

@@ -136,6 +136,7 @@ export const impure: Record<string, (string | [body: string, before: string])[]>
     ['tally.bump();', 'class Tally { count = 0; bump() { this.count++; } } const tally = new Tally();'],
     ['add(seen, text);', 'const seen = []; const add = (list, x) => list.push(x);'],
     ['state().calls++;', 'const shared = { calls: 0 }; const state = () => shared;'],
+    ['RATES.sort();', 'import RATES from "./rates.json" with { type: "json" };'],
     'Example.calls = 1;',
     'globalThis.last = order;',
     'process.env.LAST = text;',

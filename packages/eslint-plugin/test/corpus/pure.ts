@@ -201,6 +201,13 @@ export const pure: (string | [body: string, before: string])[] = [
   ],
   ['const out = [0, 0]; vec2.add(out, items, items);', 'import { vec2 } from "gl-matrix";'],
 
+  'return { table: order.table.sort("price"), rows: order.table.sort({ price: 1 }) };',
+  [
+    'return { a: lists.sort(items), b: lists.push(items, 1) };',
+    'import * as lists from "./out-of-sight.js";',
+  ],
+  ['return { a: lists.sort(items) };', 'import * as R from "ramda"; const lists = { ...R };'],
+
   // Shadowed globals
   'const fetch = (key) => order[key]; return { a: fetch("a") };',
   'const console = { log: (x) => x }; console.log(text);',
