@@ -2,10 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { isPipelineError, PipelineError } from '@pipeloom/shared';
 import { decode, encode } from '@pipeloom/shared/codec';
-import { cloneEncodable, recloneEncodable } from '@pipeloom/shared/internal';
+import { cloneEncodable, recloneEncodable, Workspace } from '@pipeloom/shared/internal';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ABSENT, lazyRecord, proxiedRecord } from '../../src/data/views.js';
 
 const overUtf8 = (value) => decode(Buffer.from(encode(value)).toString());
 const thrownBy = (work) => {
@@ -133,16 +132,11 @@ describe.each([
     expect(back.message).toBe('a › b is wrong');
   });
 
-  it('takes a workspace view as the record it stands for', () => {
-    const values = { a: { deep: [1] }, b: 2 };
-    const snapshot = {
-      get: (name) => (Object.hasOwn(values, name) ? values[name] : ABSENT),
-      names: () => Object.keys(values),
-      deleted: new Set(),
-    };
-    for (const view of [lazyRecord({ ...values }, ['a'], new Map()), proxiedRecord(snapshot, new Map())]) {
-      expect(Object.getOwnPropertyDescriptors(copy(view))).toEqual(Object.getOwnPropertyDescriptors(values));
-    }
+  // A small workspace gives a view with accessors, and a large one a proxy.
+  it.each([2, 1000])('takes a view of %i names as the record it stands for', (size) => {
+    const values = Object.fromEntries(Array.from({ length: size }, (_, i) => [`name${i}`, { deep: [i] }]));
+    const view = new Workspace({ ...values }).view(true);
+    expect(Object.getOwnPropertyDescriptors(copy(view))).toEqual(Object.getOwnPropertyDescriptors(values));
   });
 
   it('takes values from another realm', () => {
