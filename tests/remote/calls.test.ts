@@ -1,22 +1,11 @@
 import { getEventListeners } from 'node:events';
 import { causeOf, defineStep, describeStep, isPipelineError } from '@pipeloom/remote';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { lacks, startRedis } from '../support/servers.js';
-import { journal, queueOn, rejection, threaded } from './support.js';
+import { describe, expect, it } from 'vitest';
+import { journal, PLACES, rejection, usePlace } from './support.js';
 
 // What holds for every remote step, wherever it runs.
-describe.each(['threads', 'queue'])('a step on %s', (place) => {
-  if (place === 'queue' && lacks('redis-server')) return it.skip('needs redis-server');
-  let redis;
-  beforeAll(async () => void (redis = place === 'queue' && (await startRedis())));
-  afterAll(() => redis && redis.stop());
-
-  async function start(options = {}) {
-    if (place === 'threads') return threaded({ name: 'far', ...options });
-    const queue = queueOn(redis);
-    await queue.worker();
-    return queue.caller({ name: 'far', ...options });
-  }
+describe.each(PLACES)('a step on %s', (place) => {
+  const start = usePlace(place);
 
   it('gives back rich values as they went', async () => {
     const far = await start();

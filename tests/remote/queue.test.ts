@@ -91,6 +91,21 @@ describe.skipIf(lacks('redis-server'))('a queue', () => {
     await waiting(view, 0);
   });
 
+  it('frees the slot of an aborted plain function, and aborts no later job with it', async () => {
+    const queue = queueOn(redis);
+    const started = [];
+    const step = (n) => (started.push(n), n === 'stuck' ? new Promise(() => {}) : n);
+    const worker = await serve(queue.name, step, { connection: queue.connection });
+    onTestFinished(() => worker.close());
+    const far = queue.caller();
+    const controller = new AbortController();
+    expect(await far(1)).toBe(1);
+    const stuck = rejection(far.with({ signal: controller.signal })('stuck'));
+    await until(() => expect(started).toContain('stuck'));
+    controller.abort('stop');
+    expect([await stuck, await far(2), await far(3)]).toEqual(['stop', 2, 3]);
+  });
+
   it("judges a deadline by Redis's clock, not by the worker's", async () => {
     const queue = queueOn(redis);
     await queue.worker({ clockSkewMs: 3_600_000 });

@@ -8,7 +8,8 @@ import { promisify } from 'node:util';
 import { onQueue } from '@pipeloom/remote/bullmq';
 import { inThreads } from '@pipeloom/remote/threads';
 import { Queue } from 'bullmq';
-import { expect, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
+import { lacks, startRedis } from '../support/servers.js';
 
 export const fixture = (name) => new URL(`fixtures/${name}`, import.meta.url);
 
@@ -74,5 +75,20 @@ export function queueOn({ host, port }, name = `test-${randomUUID()}`) {
       onTestFinished(() => queue.getBackend().close(true));
       return queue;
     },
+  };
+}
+
+export const PLACES = lacks('redis-server') ? ['threads'] : ['threads', 'queue'];
+
+/** Gives the suite a function that starts a remote step named `far`, which runs one call at a time in `place`. */
+export function usePlace(place) {
+  let redis;
+  beforeAll(async () => void (redis = place === 'queue' ? await startRedis() : undefined));
+  afterAll(() => redis?.stop());
+  return async ({ module, step, ...options } = {}) => {
+    if (!redis) return threaded({ name: 'far', export: step, ...options }, module);
+    const queue = queueOn(redis);
+    await queue.worker({ module, step });
+    return queue.caller({ name: 'far', ...options });
   };
 }

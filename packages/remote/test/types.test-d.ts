@@ -5,7 +5,7 @@ import { expectTypeOf } from 'vitest';
 
 declare const url: URL;
 declare const connection: { host: string; port: number };
-declare const pricing: Model<{ sku: string }, { total: number }, true>;
+type Pricing = Model<{ sku: string }, { total: number }, true>;
 
 const repeat = inThreads<(text: string, times?: number) => string[]>(url);
 expectTypeOf(repeat('a', 2)).toEqualTypeOf<Promise<string[]>>();
@@ -15,7 +15,7 @@ expectTypeOf(repeat.with({ signal: AbortSignal.abort() })).toEqualTypeOf<
 // @ts-expect-error the text is a string
 void repeat(1);
 
-const price = onQueue<typeof pricing>('pricing', { connection, job: { priority: 1 } });
+const price = onQueue<Pricing>('pricing', { connection, job: { priority: 1 } });
 expectTypeOf(price({ sku: 'A-1' })).toEqualTypeOf<Promise<{ total: number }>>();
 // It binds as a function, whatever it stands for.
 expectTypeOf(price).not.toExtend<Model>();

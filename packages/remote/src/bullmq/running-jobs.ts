@@ -22,9 +22,12 @@ export class RunningJobs {
   readonly #running = new Set<Running>();
   readonly #client: RedisClient;
   readonly #clock: RedisClock;
+  /** Making a controller costs more than the rest of a short job, so one that no user code has seen is used again. */
+  readonly #spare: AbortController[] | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(client: RedisClient, clock: RedisClock) {
+  constructor(client: RedisClient, clock: RedisClock, stepSeesSignal: boolean) {
+    this.#spare = stepSeesSignal ? undefined : [];
     this.#client = client;
     this.#clock = clock;
   }
@@ -35,14 +38,16 @@ export class RunningJobs {
 
   /** Calls `work` with the job's signal, which is already aborted if the job is not to start. */
   async run<T>(job: Job, deadline: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    const running = { job, deadline, controller: createController(), asking: false };
+    const controller = this.#spare?.pop() ?? createController();
+    const running = { job, deadline, controller, asking: false };
     this.#abortIfOver(running, job.progress);
     this.#running.add(running);
     this.#timer ??= setInterval(() => this.#look(), LOOK_EVERY_MS).unref();
     try {
-      return await work(running.controller.signal);
+      return await work(controller.signal);
     } finally {
       this.#running.delete(running);
+      if (!controller.signal.aborted) this.#spare?.push(controller);
     }
   }
 

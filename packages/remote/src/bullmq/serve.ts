@@ -66,7 +66,7 @@ export async function serve(queue: string, step: Step, options: ServeOptions): P
     return worker.close(true);
   };
 
-  const connecting = connect(worker);
+  const connecting = connect(worker, !definition.fn);
   const inTime = await settlesWithin(connecting, options.startTimeoutMs ?? 30_000);
   const jobs = await (inTime ? connecting : Promise.reject(lastError)).catch(async (cause: unknown) => {
     await disconnect();
@@ -101,10 +101,10 @@ function createWorker(queue: string, options: ServeOptions, process: Processor):
   return new Worker(queue, process, { ...settings, connection, autorun: false });
 }
 
-async function connect(worker: Worker): Promise<RunningJobs> {
+async function connect(worker: Worker, stepSeesSignal: boolean): Promise<RunningJobs> {
   await worker.waitUntilReady();
   const client = await worker.getBackend().client;
   const clock = new RedisClock(client);
   await clock.sync();
-  return new RunningJobs(client, clock);
+  return new RunningJobs(client, clock, stepSeesSignal);
 }

@@ -9,7 +9,7 @@ import { Piscina } from 'piscina';
 import type { Request } from '../call/format.js';
 import { salvage } from '../call/salvage.js';
 import type { Delivery, Receiver, Transport } from '../call/transport.js';
-import type { StepSource, Task } from './task.js';
+import { takeTurn, type StepSource, type Task } from './task.js';
 
 export interface PoolSettings {
   readonly source: StepSource;
@@ -36,7 +36,8 @@ export class PoolTransport implements Transport {
     let timer: NodeJS.Timeout | undefined;
     let told = false;
 
-    const task: Task = { source, request, aborts: channel?.port2 };
+    const turn = request.patient && new Int32Array(new SharedArrayBuffer(4));
+    const task: Task = { source, request, turn, aborts: channel?.port2 };
     void pool
       .run(task, { transferList: (channel ? [channel.port2] : []) as never, signal: terminator as never })
       .then(receiver.reply, (cause: unknown) => {
@@ -45,14 +46,14 @@ export class PoolTransport implements Transport {
       })
       .finally(() => (clearTimeout(timer), channel?.port1.close()));
 
-    const interrupt = (reason: unknown): void => {
+    const tell = (reason: unknown): void => {
       if (!told) channel?.port1.postMessage(encode(salvage(reason)));
       told = true;
     };
     return {
-      interrupt,
+      interrupt: (reason) => (turn && takeTurn(turn) ? receiver.fail(reason) : tell(reason)),
       cancel(reason) {
-        interrupt(reason);
+        tell(reason);
         if (!channel || stopTimeoutMs === Infinity) return;
         timer = setTimeout(() => terminator!.emit('abort'), stopTimeoutMs).unref();
         channel.port1.once('message', () => clearTimeout(timer)).unref();

@@ -2,17 +2,18 @@ import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import type { PipelineError } from '@pipeloom/shared';
 import { decode } from '@pipeloom/shared/codec';
 import { createController, type Definition } from '@pipeloom/shared/internal';
-import { answer } from '../call/answer.js';
+import { answer, stopped } from '../call/answer.js';
 import { failedReply, type Reply } from '../call/format.js';
 import { loadStep } from './load-step.js';
-import type { Task } from './task.js';
+import { takeTurn, type Task } from './task.js';
 
 // A thread belongs to one pool, and so to one step.
 let loading: Promise<Definition> | undefined;
 
 /** Runs one call in this thread. */
-export async function runTask({ source, request, aborts }: Task): Promise<Reply> {
+export async function runTask({ source, request, turn, aborts }: Task): Promise<Reply> {
   try {
+    if (turn && !takeTurn(turn)) return failedReply(stopped('it was withdrawn'));
     const signal = aborts && signalFrom(aborts);
     return await answer(await (loading ??= loadStep(source)), request, { signal, maxBytes: Infinity });
   } catch (error) {
