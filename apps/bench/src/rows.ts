@@ -11,4 +11,6 @@ export const ROWS: Record<string, () => Promise<{ row: Row }>> = {
   'cache-hit': () => import('./rows/cache-hit.js'),
   'guarded-call': () => import('./rows/guarded-call.js'),
   adapter: () => import('./rows/adapter.js'),
+  queue: () => import('./rows/queue.js'),
+  threads: () => import('./rows/threads.js'),
 };
