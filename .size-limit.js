@@ -1,0 +1,17 @@
+// What a user of each model adds to a bundle: minified and gzipped, with `shared` and every other dependency.
+const budget = (name, names, limit) => ({
+  name: `${name}: ${names}`,
+  path: `packages/${name}/dist/index.js`,
+  import: `{ ${names} }`,
+  limit,
+  gzip: true,
+  // esbuild warns of the bare imports between a package's chunks, unless the package is in node_modules.
+  modifyEsbuildConfig: (config) => ({ ...config, logOverride: { 'ignored-bare-import': 'silent' } }),
+});
+
+export default [
+  budget('workspace', 'Workflow', '8 kB'),
+  budget('class-pipeline', 'BasePipeline, inputPipe, processPipe, outputPipe', '8 kB'),
+  budget('streams', 'StreamWorkflow, source, map, sink', '10 kB'),
+  budget('exec-wrapper', 'wrap, MemoryCache', '16 kB'),
+];
