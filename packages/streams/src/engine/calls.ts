@@ -73,7 +73,8 @@ export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
     let room = Infinity;
     for (const outlet of outs) room = Math.min(room, outlet.room());
     // With several outputs, only the call can tell whether the item goes to the full one.
-    const allowed = Math.max(room, outs.length > 1 ? 1 : 0) + concurrency - 1 - open;
+    room = Math.max(room, outs.length > 1 ? 1 : 0);
+    const allowed = room + (concurrency < Infinity ? concurrency - 1 : stage.busy) - open;
     if (allowed <= 0 && !stage.blockedOn) for (const outlet of outs) outlet.wait();
     return allowed;
   };
@@ -98,6 +99,14 @@ export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
         const taken = link.release();
         allowed -= taken;
         if (!stage.spend(taken)) return void emitFinished();
+      }
+    },
+    salvage() {
+      for (const { live } of outs) for (const link of live) link.capacity += open;
+      try {
+        emitFinished();
+      } catch {
+        // A result that cannot be emitted ends the salvage. The failure at hand came first.
       }
     },
   };

@@ -19,6 +19,8 @@ export class Run implements Host {
   readonly #settle: (failure: Run['failure']) => void;
   #unlisten: (() => void) | undefined;
   #reason: unknown;
+  // `undefined` can be thrown too, so it starts as something that nobody throws.
+  #firstThrown: unknown = this;
   #watching = false;
   #remaining: number;
 
@@ -53,7 +55,7 @@ export class Run implements Host {
       signal &&
       onAbort(signal, () => {
         this.failure ??= { error: signal.reason };
-        this.#reason ??= signal.reason;
+        this.#reason = signal.reason;
         this.stopAll();
       });
     // A loop may lead nowhere from the start.
@@ -114,8 +116,9 @@ export class Run implements Host {
   #fail(failed: readonly Stage[], thrown: unknown, scope: Scope): void {
     if (this.failure) {
       const [cause, first] = [causeOf(thrown), this.failure.error];
-      if (cause !== causeOf(first)) suppress(cause, first, scope, 'stream');
+      if (thrown !== this.#firstThrown && cause !== causeOf(first)) suppress(cause, first, scope, 'stream');
     } else {
+      this.#firstThrown = thrown;
       this.failure = { error: isLocated(thrown, scope) ? thrown : locate(thrown, scope) };
       const downstream = new Set(failed);
       for (const { outs } of downstream) {

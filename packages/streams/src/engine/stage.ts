@@ -14,6 +14,8 @@ export interface Waits {
 export interface Runner {
   /** Does what can be done now. It may be called when there is nothing to do. */
   pump(): void;
+  /** Emits what was finished before a failure. It does not throw. */
+  salvage?(): void;
   /** Cleans up after a stop or a failure. The promise that it gives is awaited, or else all tracked work. */
   stop?(): unknown;
   /** Whether it has no work of its own under way. By default, whether nothing is tracked. */
@@ -187,6 +189,7 @@ export class Stage implements Owner, Job {
 
   fail(thrown: unknown): void {
     if (this.ended) return;
+    if (this.running) this.runner.salvage?.();
     if (!this.#expects(thrown) && !this.#expects(causeOf(thrown))) this.host.failed(this, thrown);
     this.stop();
   }
@@ -205,7 +208,10 @@ export class Stage implements Owner, Job {
   #expects(thrown: unknown): boolean {
     const { failure } = this.host;
     if (failure && thrown === failure.error) return true;
-    return this.stopped && (thrown as Error | undefined)?.name === 'AbortError';
+    return (
+      this.stopped &&
+      ((thrown as Error | undefined)?.name === 'AbortError' || thrown === this.host.stopReason())
+    );
   }
 
   #work(): void {

@@ -41,7 +41,10 @@ export function nodeReadableFeed(input: NodeReadable, stage: Stage): Feed {
       if (error || closed) throw error ?? closedEarly();
       return false;
     },
-    close: () => destroy(input),
+    async close() {
+      await destroy(input);
+      if (error) throw error;
+    },
   };
 }
 

@@ -12,10 +12,7 @@ export interface NodeWritable extends NodeStream {
 
 export function nodeOutflow(target: NodeWritable, stage: Stage): Outflow {
   // The process goes on using these, so they are neither ended nor destroyed.
-  const { fd } = target as { fd?: unknown };
-  const standard =
-    (fd === 1 && target === (process.stdout as unknown)) ||
-    (fd === 2 && target === (process.stderr as unknown));
+  const standard = [globalThis.process?.stdout, globalThis.process?.stderr].includes(target as never);
   let ending = false;
 
   const fail = (error: unknown): void => {

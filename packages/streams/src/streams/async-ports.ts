@@ -117,7 +117,7 @@ export class AsyncInput extends AsyncPort<Read> {
     const link = this.pending.length === 0 && stage.spend(1) && inlet.next();
     if (link) return Promise.resolve(this.#take(link, kind));
     // A race peeks at the quiet input again and again, and all those peeks can be one.
-    if (kind === 'peek' && this.#peek) return this.#peek;
+    if (kind === 'peek' && this.#peek && stage.running) return this.#peek;
     inlet.listening = true;
     if (inlet.open === 0) stage.wake();
     const promise = this.wait(kind);

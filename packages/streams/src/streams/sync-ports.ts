@@ -83,7 +83,7 @@ export function syncOutput(stage: Stage, outlet: Outlet): SyncWriter<unknown> {
       if (outlet.closed || item === END) throw refusalOf(outlet, item);
       outlet.put(item);
       // The push may come from a callback, and then nothing else would pass it on.
-      if (stage.queued === 0) stage.wake();
+      if (stage.queued === 0) stage.later();
       return outlet.room() > 0;
     },
     close() {

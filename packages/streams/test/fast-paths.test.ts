@@ -1,0 +1,73 @@
+import { filter, map, reduce, scan, sink, source, withContext } from '@pipeloom/streams';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { line, recorder } from './support.js';
+
+// A plain function is called from a stream's own tight loop. Behind `withContext`, it takes the general path.
+const asItIs = (fn) => fn;
+const generally = (fn) => withContext((_context, ...args) => fn(...args));
+
+const STREAMS = {
+  map: (step, act) => map(step((n) => act(n, n + 1))),
+  filter: (step, act) => filter(step((n) => act(n, [true, false, 0, 'yes', null][n % 5]))),
+  scan: (step, act) =>
+    scan(
+      step((total, n) => act(n, (total + n) % 101)),
+      0,
+    ),
+  reduce: (step, act) =>
+    reduce(
+      step((total, n) => act(n, (total + n) % 101)),
+      0,
+    ),
+  sink: (step, act) => sink(step((n) => act(n))),
+};
+
+const setups = fc.record({
+  items: fc.array(fc.nat(100), { maxLength: 700, size: 'max' }),
+  capacity: fc.constantFrom(1, 2, 7, 256, Infinity),
+  promiseEvery: fc.constantFrom(1, 3, 50, 1000),
+  throwOn: fc.nat(600),
+});
+
+async function outcome(kind, { items, capacity, promiseEvery, throwOn }, step, input = items) {
+  const [calls, out, observer] = [[], [], recorder()];
+  const act = (n, result) => {
+    if (calls.push(n) === throwOn) throw 'thrown';
+    return (n + 1) % promiseEvery === 0 ? Promise.resolve(result) : result;
+  };
+  const after = kind === 'sink' ? [] : [sink((n) => out.push(n), { name: 'end' })];
+  const run = line([source(input), STREAMS[kind](step, act), ...after], { capacity }).run({}, { observer });
+  const error = await run.then(
+    () => undefined,
+    ({ cause, path }) => ({ cause, path }),
+  );
+  const { ins, outs } = observer.events.findLast(({ path }) => path[1] === kind).metrics;
+  return { calls, out, error, read: ins.in.items, emitted: outs.out?.items };
+}
+
+test.for(Object.keys(STREAMS))("%s's fast path agrees with the general one", async (kind) => {
+  await fc.assert(
+    fc.asyncProperty(setups, async (setup) => {
+      expect(await outcome(kind, setup, asItIs)).toEqual(await outcome(kind, setup, generally));
+    }),
+    { seed: 7, numRuns: 60 },
+  );
+});
+
+test('an array source agrees with its iterator', async () => {
+  await fc.assert(
+    fc.asyncProperty(setups, async (setup) => {
+      const byIterator = await outcome('map', setup, asItIs, setup.items.values());
+      expect(await outcome('map', setup, asItIs)).toEqual(byIterator);
+    }),
+    { seed: 7, numRuns: 60 },
+  );
+});
+
+test('an array with its own iterator is read through it', async () => {
+  const seen = [];
+  const items = Object.assign([1, 2], { [Symbol.iterator]: () => ['own'].values() });
+  await line([source(items), sink((item) => seen.push(item))]).run();
+  expect(seen).toEqual(['own']);
+});

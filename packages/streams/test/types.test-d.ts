@@ -1,0 +1,206 @@
+import { createReadStream } from 'node:fs';
+import { createGunzip } from 'node:zlib';
+import {
+  batch,
+  defineStep,
+  discard,
+  END,
+  filter,
+  flatMap,
+  lines,
+  map,
+  mergeSorted,
+  partition,
+  port,
+  reduce,
+  route,
+  scan,
+  sink,
+  source,
+  Stream,
+  StreamWorkflow,
+  SyncStream,
+  take,
+  tap,
+  through,
+  toFunction,
+  tryMap,
+  validate,
+  withContext,
+  writeTo,
+  zip,
+  type Failed,
+  type Output,
+  type PipelineError,
+  type Readers,
+  type Writers,
+} from '@pipeloom/streams';
+import { fromOperator, toObservable, toOperator } from '@pipeloom/streams/rxjs';
+import * as rx from 'rxjs';
+import { expectTypeOf } from 'vitest';
+import { z } from 'zod';
+
+declare function itemOf<T>(output: Output<T>): T;
+
+const wf = new StreamWorkflow({ ins: { n: port<number>() }, outs: { text: port<string>() } });
+const { n } = wf.ins;
+const model = defineStep({ name: 'model', run: async (value: number) => [String(value)] });
+
+// Items are inferred along a chain.
+n.pipe(map((x) => (expectTypeOf(x).toEqualTypeOf<number>(), x > 0)))
+  .pipe(filter((x) => expectTypeOf(x).toEqualTypeOf<boolean>()))
+  .pipe(tap((x) => expectTypeOf(x).toEqualTypeOf<boolean>()))
+  .pipe(take(3))
+  .pipe(batch({ size: 2 }))
+  .pipe(map(async (x) => (expectTypeOf(x).toEqualTypeOf<boolean[]>(), x.join())))
+  .pipe(wf.outs.text);
+n.pipe(map(withContext((_, x) => x.toFixed()))).pipe(wf.outs.text);
+n.pipe(filter(Boolean))
+  .pipe(tap(console.log))
+  .pipe(tap((x: unknown) => x))
+  .pipe(map((x) => x.toFixed()));
+n.pipe(scan((sum, x) => sum + x, 0))
+  .pipe(reduce((text, x) => text + x.toFixed(), ''))
+  .pipe(wf.outs.text);
+n.pipe(
+  flatMap(async function* (x) {
+    yield x.toFixed();
+  }),
+).pipe(wf.outs.text);
+n.pipe(flatMap(model)).pipe(wf.outs.text);
+n.pipe(tap(model))
+  .pipe(map(model))
+  .pipe(sink((x) => expectTypeOf(x).toEqualTypeOf<string[]>()));
+n.pipe(discard());
+const positive = filter((x: number) => x > 0);
+n.pipe(positive).pipe(map((x) => expectTypeOf(x).toEqualTypeOf<number>()));
+
+// Items must fit.
+// @ts-expect-error A number is no string.
+n.pipe(wf.outs.text);
+// @ts-expect-error The function takes a string.
+n.pipe(map((x: string) => x));
+// @ts-expect-error The test takes a string.
+n.pipe(filter((x: string) => x));
+// @ts-expect-error The model takes a number.
+n.pipe(map(String)).pipe(map(model));
+// @ts-expect-error Not every item is a number.
+n.pipe(map((x) => x || null)).pipe(sink((x: number) => x));
+// @ts-expect-error Lines come from bytes or text.
+n.pipe(lines());
+// @ts-expect-error A function is no stream.
+n.pipe((x: number) => x);
+// @ts-expect-error A source has no input.
+n.pipe(source([1]));
+// @ts-expect-error A sink has no output.
+n.pipe(discard()).pipe(discard());
+// @ts-expect-error There is no such port.
+n.pipe(wf.outs.txet);
+
+// Several outputs.
+const split = n.pipe(map((x) => (x ? x : 'none'))).pipe(partition((x) => typeof x === 'string'));
+expectTypeOf(itemOf(split.outs.fail)).toEqualTypeOf<number>();
+split.outs.pass.pipe(wf.outs.text);
+// @ts-expect-error It has two outputs.
+split.pipe(discard());
+expectTypeOf(itemOf(n.pipe(partition((x) => x > 1)).outs.fail)).toEqualTypeOf<number>();
+expectTypeOf(itemOf(n.pipe(tryMap(model)).outs.failed)).toEqualTypeOf<Failed<number>>();
+const checked = n.pipe(validate(z.coerce.string()));
+checked.outs.ok.pipe(wf.outs.text);
+expectTypeOf(itemOf(checked.outs.failed)).toEqualTypeOf<Failed<number, PipelineError>>();
+expectTypeOf(
+  itemOf(n.pipe(route(['low', 'high'], (x) => (x < 5 ? 'low' : 'high'))).outs.low),
+).toEqualTypeOf<number>();
+// @ts-expect-error There is no such output.
+n.pipe(route(['low'], () => 'high'));
+
+// Several inputs.
+const pairs = wf.addStream(zip({ a: port<number>(), b: port<string>() }));
+n.pipe(pairs.ins.a).pipe(map(({ a, b }) => b.repeat(a)));
+// @ts-expect-error It has two inputs.
+n.pipe(pairs);
+// @ts-expect-error This input takes strings.
+n.pipe(pairs.ins.b);
+n.pipe(wf.addStream(zip<{ a: number; b: string }>(['a', 'b'])).ins.a).pipe(map(({ a }) => a + 1));
+n.pipe(wf.addStream(zip(['a', 'b'])).ins.a).pipe(map((row: { a: number }) => row.a));
+n.pipe(wf.addStream(mergeSorted(['a', 'b'], (p: number, q: number) => p - q)).ins.b).pipe(map((x) => x + 1));
+
+// Sources and writables.
+expectTypeOf(itemOf(wf.addStream(source([1])).outs.out)).toEqualTypeOf<number>();
+expectTypeOf(itemOf(wf.addStream(source(rx.of('a'))).outs.out)).toEqualTypeOf<string>();
+expectTypeOf(itemOf(wf.addStream(source(new ReadableStream<Date>())).outs.out)).toEqualTypeOf<Date>();
+expectTypeOf(itemOf(wf.addStream(source(async ({ path }) => path)).outs.out)).toEqualTypeOf<string>();
+wf.addStream(source(() => createReadStream('a')))
+  .pipe(through(() => createGunzip()))
+  .pipe(lines())
+  .pipe(writeTo(process.stdout));
+n.pipe(through<number, string>(() => createGunzip())).pipe(map((x) => x.length));
+n.pipe(through(() => new TransformStream<number, string>())).pipe(wf.outs.text);
+// @ts-expect-error A string is no source.
+source('text');
+// @ts-expect-error The writable takes strings.
+n.pipe(writeTo(new WritableStream<string>()));
+
+// Hand-written streams.
+const parse = new Stream({
+  ins: { raw: z.string().transform(Number) },
+  outs: { even: port<number>(), odd: port<number>() },
+  state: () => ({ seen: 0 }),
+  async run(ins, outs, { state }) {
+    const first = await ins.raw.pop();
+    if (first !== END) state.seen += first;
+    for await (const x of ins.raw) await outs.even.push(x);
+    // @ts-expect-error It carries numbers.
+    await outs.odd.push('1');
+  },
+});
+expectTypeOf(itemOf(n.pipe(map(String)).pipe(parse).outs.odd)).toEqualTypeOf<number>();
+// @ts-expect-error The schema takes strings.
+n.pipe(parse);
+
+const ports = { ins: { n: port<number>() }, outs: { text: port<string>() } };
+class Format extends Stream.define(ports) {
+  async run(ins: Readers<typeof ports.ins>, outs: Writers<typeof ports.outs>) {
+    for await (const x of ins.n) await outs.text.push(x.toFixed());
+  }
+}
+n.pipe(new Format()).pipe(wf.outs.text);
+n.pipe(
+  new SyncStream({
+    ...ports,
+    run(ins, outs) {
+      for (const x of ins.n) outs.text.push(x.toFixed());
+    },
+  }),
+).pipe(wf.outs.text);
+// @ts-expect-error A SyncStream cannot await.
+new SyncStream({ async run() {} });
+
+// Bare names are untyped: their items read as unknown, and fit any input.
+class Bare extends Stream {
+  static IN = ['a'];
+  static OUT = ['b'];
+}
+n.pipe(new Bare()).pipe(wf.outs.text);
+n.pipe(new Stream({ ins: ['a'], outs: ['b'] })).pipe(map((x) => expectTypeOf(x).toBeUnknown()));
+
+// Runs, nesting and RxJS.
+expectTypeOf(wf.run({ n: [1] })).resolves.toEqualTypeOf<{ text: string[] }>();
+expectTypeOf(wf.stream({ n: rx.of(1) })).toEqualTypeOf<AsyncIterableIterator<string>>();
+expectTypeOf(toFunction(wf)({ n: () => new Set([1]) })).resolves.toEqualTypeOf<{ text: string[] }>();
+void new StreamWorkflow().run();
+// @ts-expect-error The input is missing.
+void wf.run();
+// @ts-expect-error The input takes numbers.
+void wf.run({ n: ['1'] });
+n.pipe(wf).pipe(wf.outs.text);
+n.pipe(batch({ size: 2 }))
+  .pipe(map((items) => ({ n: items })))
+  .pipe(map(wf))
+  .pipe(flatMap(({ text }) => text))
+  .pipe(wf.outs.text);
+expectTypeOf(toObservable(wf, { n: [1] })).toEqualTypeOf<rx.Observable<string>>();
+expectTypeOf(rx.of(1).pipe(toOperator(wf))).toEqualTypeOf<rx.Observable<string>>();
+expectTypeOf(rx.of(1).pipe(toOperator(model))).toEqualTypeOf<rx.Observable<string[]>>();
+expectTypeOf(rx.of(1).pipe(toOperator(async (x) => x > 0))).toEqualTypeOf<rx.Observable<boolean>>();
+n.pipe(fromOperator(rx.map((x) => x.toFixed()))).pipe(wf.outs.text);
