@@ -65,10 +65,9 @@ export function createWrapper(step: unknown, segments: CheckedSegments, method?:
   };
 
   const cacheOn = (self: unknown): CacheHandle => cacheHandle(cache, self, launch);
-  const { name: ownName, length } =
-    plan.aroundModel && plan.layer === 0 && plan.step.kind !== 'remote'
-      ? { name: plan.step.name ?? '', length: 1 }
-      : (step as UserFunction);
+  // A class is a function too, but its constructor's parameters are not its input.
+  const isCallable = typeof step === 'function' && plan.step.kind !== 'pipeline';
+  const { name: ownName, length } = isCallable ? step : { name: plan.step.name ?? '', length: 1 };
   const fn = asStep(definition.prepare ? withOptions() : plain, definition, ownName, length);
   Object.defineProperties(fn, { with: { value: withOptions }, cache: { value: cacheOn(undefined) } });
   return { fn, cacheOn };

@@ -36,16 +36,21 @@ describe('Keyv', () => {
 });
 
 test.for([
-  ['ignores lifetimes', () => new Map(), /still there/],
+  ['ignores lifetimes', 'drops a key', () => new Map(), /still there/],
   [
-    'ignores case',
-    (m) => storeWith({ get: (k) => m.get(k.toLowerCase()), set: (k, t) => m.set(k.toLowerCase(), t) }),
-    /should be "a"/,
+    'cuts long keys',
+    'keeps apart',
+    (map) =>
+      storeWith({
+        get: (key) => map.get(key.slice(0, 99)),
+        set: (key, text) => map.set(key.slice(0, 99), text),
+      }),
+    /should be/,
   ],
-  ['ignores deletes', () => storeWith({ delete() {} }), /should be undefined/],
-])('the conformance suite fails a store that %s', async ([, make, message]) => {
-  const outcomes = await Promise.allSettled(storeConformance(() => make(new Map())).map(({ run }) => run()));
-  expect(outcomes.map(({ reason }) => reason?.message).join('\n')).toMatch(message);
+  ['ignores deletes', 'deletes one key', () => storeWith({ delete() {} }), /should be undefined/],
+])('the conformance suite fails a store that %s', async ([, check, make, message]) => {
+  const { run } = storeConformance(() => make(new Map())).find(({ name }) => name.startsWith(check));
+  await expect(run()).rejects.toThrow(message);
 });
 
 describe('a broken store', () => {
@@ -121,20 +126,27 @@ describe('a broken store', () => {
   });
 });
 
-test('a write that is on its way lands before a delete', async () => {
-  const [sent, landed] = [deferred(), deferred()];
-  const store = storeWith({
-    set: (key, text) => (sent.resolve(), landed.promise.then(() => store.map.set(key, text))),
-  });
-  const wrapped = wrap(() => 1, { name: 'one', cache: { store, timeoutMs: Infinity } });
-  const call = wrapped();
-  await sent.promise;
-  const deleted = wrapped.cache.delete([]);
-  await turn();
-  landed.resolve();
-  await Promise.all([call, deleted]);
-  expect(store.map.size).toBe(0);
-});
+test.for([false, true])(
+  'a write that is on its way lands before a delete (caller gone: %s)',
+  async (gone) => {
+    const [sent, landed] = [deferred(), deferred()];
+    const store = storeWith({
+      set: (key, text) => (sent.resolve(), landed.promise.then(() => store.map.set(key, text))),
+    });
+    const wrapped = wrap(() => 1, { name: 'one', cache: { store, timeoutMs: Infinity } });
+    const controller = new AbortController();
+    const call = wrapped
+      .with(controller)()
+      .catch((reason) => reason);
+    await sent.promise;
+    if (gone) controller.abort('gone');
+    const deleted = wrapped.cache.delete([]);
+    await turn();
+    landed.resolve();
+    expect(await Promise.all([call, deleted])).toEqual([gone ? 'gone' : 1, undefined]);
+    expect(store.map.size).toBe(0);
+  },
+);
 
 test('a store gets a whole lifetime that includes staleMs, or none', async () => {
   const set = vi.fn();

@@ -147,6 +147,7 @@ describe('what is no plain data', () => {
       nest(100_000, (inner) => [inner]),
       nest(60, (inner) => [inner, inner]),
       Buffer.alloc(2 ** 25),
+      'x'.repeat(2 ** 25),
     ];
     for (const value of values)
       expect(await failureOf(() => find(value))).toMatchObject({ code: 'LIMIT_EXCEEDED' });

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { handle, MemoryCache, wrap } from '@pipeloom/exec-wrapper';
 import * as cockatiel from 'cockatiel';
 import { afterEach, expect, test, vi } from 'vitest';
@@ -73,4 +74,14 @@ test("merged policies work, and a fallback's value goes through post", async () 
   expect(await wrap(raise, { policy, post: [(text, { attempt }) => `${text} after ${attempt}`] })()).toBe(
     'none after 3',
   );
+});
+
+test("a call that a bulkhead queued sees its own caller's async context", async () => {
+  const storage = new AsyncLocalStorage();
+  const wrapped = wrap(async () => storage.getStore(), { policy: bulkhead(1, 2) });
+  expect(await Promise.all(['a', 'b', 'c'].map((user) => storage.run(user, wrapped)))).toEqual([
+    'a',
+    'b',
+    'c',
+  ]);
 });

@@ -277,6 +277,14 @@ describe('wrapSync', () => {
     expect([count(), count.cache.get([]), next]).toEqual([1, { value: 1 }, 2]);
   });
 
+  test('goes on caching in a loop that outlasts staleMs', () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    let next = 0;
+    const count = wrapSync(() => next++, { cache: { store: new MemoryCache(), ttlMs: 10, staleMs: 10 } });
+    const after = (ms) => (vi.setSystemTime(Date.now() + ms), count());
+    expect([0, 10, 10, 0].map(after)).toEqual([0, 0, 1, 1]);
+  });
+
   test('memoizes a recursion', () => {
     const fibonacci = wrapSync((n) => (n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2)), {
       cache: new MemoryCache(),

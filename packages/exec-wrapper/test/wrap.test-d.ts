@@ -220,3 +220,19 @@ test('a function written inline gets its parameters from the host', () => {
   ).toEqualTypeOf<Promise<number>>();
   expectTypeOf(host(wrapSync((a) => a > 1, { cache: store }))).toEqualTypeOf<boolean>();
 });
+
+test('so it does when a later argument of the host decides them', () => {
+  const host = null as unknown as <const Names extends readonly ('a' | 'b')[], R>(
+    step: (...args: { -readonly [K in keyof Names]: { a: number; b: string }[Names[K]] }) => R,
+    options: { inputs: Names },
+  ) => R;
+  const result = host(
+    wrap((b, a) => b.repeat(a), { post: [(text) => text.length] }),
+    { inputs: ['b', 'a'] },
+  );
+  expectTypeOf(result).toEqualTypeOf<Promise<number>>();
+});
+
+test('wrapSync takes a function whose result is not typed', () => {
+  expectTypeOf(wrapSync(JSON.parse, { post: [(value) => value] })('1')).toBeAny();
+});

@@ -62,16 +62,16 @@ export function cacheHandle(optional: Cache | undefined, self: unknown, launch: 
 
 /** Changes `key`, or with none the whole shelf, so that no load under way can undo it or be joined. */
 function overrule(shelf: Shelf, key: string | undefined, change: () => unknown): unknown {
-  const { flights } = stateOf(shelf.store);
-  const retire = (): unknown => {
-    const keys = key ? [key] : [...flights.keys()].filter((each) => each.startsWith(shelf.prefix));
-    const writes = keys.map((each) => flights.get(each)?.writing).filter(Boolean);
-    for (const each of keys) flights.delete(each);
-    // A write that has already left must land first.
-    return writes.length > 0 ? Promise.all(writes) : undefined;
+  const { flights, writes } = stateOf(shelf.store);
+  const covers = (each: string): boolean => (key ? each === key : each.startsWith(shelf.prefix));
+  const retire = (): void => {
+    for (const each of key ? [key] : flights.keys()) if (covers(each)) flights.delete(each);
   };
+  retire();
+  // A write that has already left must land first, even if its callers have gone.
+  const earlier = [...writes].flatMap(([write, each]) => (covers(each) ? [write] : []));
   // Once more afterwards, for a call that read the store before the change reached it.
-  return andThen(andThen(retire(), change), () => void retire());
+  return andThen(earlier.length > 0 ? Promise.all(earlier).then(change) : change(), retire);
 }
 
 function guarded(work: () => unknown, scope: Scope): unknown {

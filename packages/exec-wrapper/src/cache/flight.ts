@@ -19,8 +19,6 @@ export class Flight {
   outcome: Promise<Outcome> | undefined;
   /** The old entry that this flight refreshes. */
   stale: Entry | undefined;
-  /** The write, while it is on its way to the store. It does not reject. */
-  writing: unknown;
   readonly #controller: AbortController | undefined;
   readonly #flights: Map<string, Flight>;
   readonly #key: string;

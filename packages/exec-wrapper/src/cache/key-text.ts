@@ -23,6 +23,7 @@ export function keyText(values: readonly unknown[], label: string): string {
     text +=
       primitiveText(value) ?? write(value, i, (walk ??= { open: [], trail: [label], room: MAX_LENGTH }));
   }
+  if (text.length > MAX_LENGTH) throw tooLong();
   return text;
 }
 
@@ -93,7 +94,11 @@ function bytesText(value: object, walk: Walk): string {
 }
 
 function spend(walk: Walk, length: number): void {
-  if ((walk.room -= length) < 0) throw refusal(`more than ${MAX_LENGTH} characters of data`);
+  if ((walk.room -= length) < 0) throw tooLong();
+}
+
+function tooLong(): PipelineError {
+  return refusal(`more than ${MAX_LENGTH} characters of data`);
 }
 
 function refusal(what: string, code: 'UNSERIALIZABLE' | 'LIMIT_EXCEEDED' = 'LIMIT_EXCEEDED'): PipelineError {

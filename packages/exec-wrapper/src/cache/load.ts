@@ -1,3 +1,4 @@
+import type { PipelineError } from '@pipeloom/shared';
 import {
   andThen,
   attempt,
@@ -6,10 +7,10 @@ import {
   settle,
   signalOf,
   throwIfAborted,
+  waitFor,
   type MaybePromise,
   type Scope,
 } from '@pipeloom/shared/internal';
-import type { PipelineError } from '@pipeloom/shared';
 import type { Invocation } from '../segments/call.js';
 import { execute } from '../segments/execute.js';
 import { cacheError, fromEntry, note, report, toEntry, type Cache } from './cache.js';
@@ -102,12 +103,18 @@ function load({ cache, shelf, key, call }: Lookup, flight: Flight, writes: boole
       return { source: 'miss', entry: undefined, value: result };
     }
     if (!writes || !call.storable || !flight.current) return outcome;
-    flight.writing = attempt(
+    const write = attempt(
       () => shelf.write(key, outcome.entry!, ttlMs),
       () => {},
       fail,
     );
-    return andThen(settle(flight.writing, scope), () => outcome);
+    if (!write) return outcome;
+    const { writes: pending } = stateOf(shelf.store);
+    pending.set(write, key);
+    return waitFor(
+      write.finally(() => pending.delete(write)),
+      scope,
+    ).then(() => outcome);
   });
 }
 

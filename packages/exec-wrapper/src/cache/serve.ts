@@ -34,7 +34,9 @@ function serveKey(cache: Cache, shelf: Shelf, key: string, call: Invocation, sco
   }
   const lookup = { cache, shelf, key, call };
   const running = stateOf(shelf.store).flights.get(key);
-  if (running) return follow(running, lookup, scope);
+  // A refresh starts when the event loop turns, which a synchronous caller cannot wait for.
+  const overdue = scope.sync && running?.stale && !isUsable(running.stale, cache.settings.staleMs);
+  if (running && !overdue) return follow(running, lookup, scope);
   const [flight, outcome] = startFlight(lookup, scope);
   return outcome instanceof Promise ? flight.join(scope).then(({ value }) => value) : outcome.value;
 }

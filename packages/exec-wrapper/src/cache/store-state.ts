@@ -5,6 +5,8 @@ import type { CacheStore } from './store.js';
 export interface StoreState {
   /** By the store's key. */
   readonly flights: Map<string, Flight>;
+  /** The writes of loads that are on their way, with their keys. None of them rejects. */
+  readonly writes: Map<Promise<void>, string>;
   /** Who has taken each name: all that decides the results under it. */
   readonly owners: Map<string, readonly unknown[]>;
   /** When each warning was last raised. */
@@ -15,6 +17,10 @@ const states = new WeakMap<CacheStore, StoreState>();
 
 export function stateOf(store: CacheStore): StoreState {
   let state = states.get(store);
-  if (!state) states.set(store, (state = { flights: new Map(), owners: new Map(), warnedAt: new Map() }));
+  if (!state)
+    states.set(
+      store,
+      (state = { flights: new Map(), writes: new Map(), owners: new Map(), warnedAt: new Map() }),
+    );
   return state;
 }

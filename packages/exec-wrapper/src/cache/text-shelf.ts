@@ -20,7 +20,9 @@ export function textShelf(store: CacheStore, prefix: string, { staleMs, timeoutM
       (error: unknown) => ((loading = undefined), Promise.reject(error)),
     ));
   const ask = async (question: () => unknown): Promise<unknown> => {
-    await (store as { [LOAD]?(timeoutMs: number): Promise<unknown> })[LOAD]?.(timeoutMs);
+    const client = (store as { [LOAD]?(timeoutMs: number): Promise<unknown> })[LOAD]?.(timeoutMs);
+    // Loading holds up the event loop, which must not count against the server.
+    if (client) await Promise.all([client, ready()]);
     return inTime(question(), timeoutMs);
   };
   return {
@@ -29,11 +31,11 @@ export function textShelf(store: CacheStore, prefix: string, { staleMs, timeoutM
     local: false,
     ready,
     keyOf: (text) => prefix + sha256(text),
-    // The encoding is JSON, so half of a surrogate pair can be escaped. A server's UTF-8 would lose it.
-    pack: (value) => codec!.encode(value).replace(/\p{Cs}/gu, (half) => JSON.stringify(half).slice(1, -1)),
+    pack: (value) => codec!.encode(value),
     unpack: (data) => codec!.decode(data as string),
     async read(key): Promise<Entry | undefined> {
-      const [text] = await Promise.all([ask(() => store.get(key)), ready()]);
+      // Also when the store fails: callers that share the execution get their copies through the encoding.
+      const text = await ask(() => store.get(key)).finally(ready);
       return text == null ? undefined : parseEntry(key, text);
     },
     async write(key, entry, ttlMs): Promise<void> {

@@ -14,7 +14,7 @@ const NAME = 'executionPipeline';
  * @example
  * ```ts
  * class Users {
- *   \@executionPipeline({ retry: { attempts: 3 }, cache: new MemoryCache() })
+ *   @executionPipeline({ retry: { attempts: 3 }, cache: new MemoryCache() })
  *   async find(id: number) { … }
  * }
  * ```

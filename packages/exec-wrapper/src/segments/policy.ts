@@ -25,12 +25,15 @@ export async function underPolicy(plan: Plan, call: Invocation, scope: Scope): P
   try {
     // Given the signal, a policy could drop a late success that a patient host has to undo.
     const signal = scope.patient ? undefined : scope.signal;
-    return await waitFor(
-      plan.policy!.execute((context) => (running = work(context?.signal)), signal),
-      scope,
-    );
+    const start = inThisContext((context?: { signal: AbortSignal }) => (running = work(context?.signal)));
+    return await waitFor(plan.policy!.execute(start, signal), scope);
   } finally {
     // A model winds up before its run settles.
     if (plan.aroundModel && scope.signal?.aborted) await running?.catch(() => {});
   }
+}
+
+/** A bulkhead starts queued work from the call that ended, whose `AsyncLocalStorage` values it must not see. */
+function inThisContext<F extends (...args: never[]) => unknown>(fn: F): F {
+  return globalThis.process?.getBuiltinModule?.('async_hooks').AsyncResource.bind(fn as never) ?? fn;
 }

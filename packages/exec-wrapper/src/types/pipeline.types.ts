@@ -72,7 +72,7 @@ export interface ExecutionPipeline<T extends PipelineTypes, Site extends readonl
         SyncStep<T['sync'], R> & Fits<T, Args, Awaited<R>>
       >,
     index?: number,
-  ): WrapperOf<T['sync'], Args, NoInfer<Final<T, Awaited<R>>>, Self, Record>;
+  ): WrapperOf<T['sync'], Args, Final<T, Awaited<R>>, Self, Record>;
   <M extends Model>(
     model: M & NoInfer<Fits<T, ModelArgs<M>, OutputOf<M>>>,
     index?: number,

@@ -48,16 +48,19 @@ type Answers<Entry, Post> = Entry extends unknown
   : never;
 
 /** What a wrapper gives, from what its function gives and its segments as they were written. */
-export type FinalResult<Result, Post, Entries, Fallback> =
+export type FinalResult<Result, Post, Entries, Fallback> = [
   | AfterPost<Result | Fallback, Post>
-  | (Entries extends readonly (infer Entry)[] ? Answers<Entry, Post> : never);
+  | (Entries extends readonly (infer Entry)[] ? Answers<Entry, Post> : never),
+] extends [infer Final]
+  ? Final // Through `infer`, so that editors and declarations show the result, and not this alias.
+  : never;
 
 /** A `post` step: it gives the next result, or nothing to keep this one. */
 export type PostStep<Result = unknown, Next = Result | void, C = Call> = (result: Result, call: C) => Next;
 
 /** Whether any of these functions is known to return a promise. */
 export type IsAsync<F> = F extends (...args: never[]) => infer Returned
-  ? 0 extends 1 & Returned
+  ? unknown extends Returned
     ? false
     : Returned extends PromiseLike<unknown>
       ? true

@@ -24,10 +24,13 @@ export interface WrappedSync<Args extends readonly unknown[], Result, Self = unk
 }
 
 /** A wrapper of either form. Around a record model it is one too, and so binds as one. */
-export type WrapperOf<Sync, Args extends readonly unknown[], Result, Self, Record> = (Sync extends true
-  ? WrappedSync<Args, Result, Self>
-  : Wrapped<Args, Result, Self>) &
-  ([Record] extends [true] ? Model<Exclude<Args[0], undefined>, Result, true> : unknown);
+export type WrapperOf<Sync, Args extends readonly unknown[], Result, Self, Record> = (
+  Sync extends true ? WrappedSync<Args, Result, Self> : Wrapped<Args, Result, Self>
+) extends infer Fn
+  ? [Record] extends [true]
+    ? Fn & Model<Exclude<Args[0], undefined>, Result, true>
+    : Fn
+  : never;
 
 /** Whether a step binds as a record model. */
 export type IsRecord<S> = S extends Model<unknown, unknown, true> ? true : false;
@@ -42,7 +45,13 @@ export type ModelArgs<M> = Extract<ParametersOf<M>, readonly unknown[]>;
 
 /** The signatures of `wrap` and `wrapSync`. Every type parameter is inferred. */
 export interface Wrap<Sync extends boolean> {
-  // Functions come first, so that one written inline gets its parameters from the host.
+  /**
+   * Never callable. The compiler puts off a generic call that may give a bare function until it has read the
+   * host's other arguments, and so a function written inline gets its parameters from `inputs`.
+   */
+  <T extends never>(this: never, ...none: [T, T, T]): () => T;
+
+  // Functions come before models, so that one written inline gets its parameters from the host.
   // prettier-ignore
   <
     Args extends unknown[], R, Self = unknown, Record = false,
@@ -57,7 +66,7 @@ export interface Wrap<Sync extends boolean> {
       ErrorArgument<Sync, Entries, Thrown, NoInfer<Awaited<R>>, NoInfer<Call<Args, Self>>>,
       Fallback, Stored
     >,
-  ): WrapperOf<Sync, Args, NoInfer<FinalResult<Awaited<R>, Post, Entries, Fallback>>, Self, Record>;
+  ): WrapperOf<Sync, Args, FinalResult<Awaited<R>, Post, Entries, Fallback>, Self, Record>;
 
   // prettier-ignore
   <
@@ -73,5 +82,5 @@ export interface Wrap<Sync extends boolean> {
       ErrorArgument<Sync, Entries, Thrown, OutputOf<M>, Call<[input: InputOf<M>]>>,
       Fallback, Stored
     >,
-  ): WrapperOf<Sync, ModelArgs<M>, NoInfer<FinalResult<OutputOf<M>, Post, Entries, Fallback>>, unknown, IsRecord<M>>;
+  ): WrapperOf<Sync, ModelArgs<M>, FinalResult<OutputOf<M>, Post, Entries, Fallback>, unknown, IsRecord<M>>;
 }
