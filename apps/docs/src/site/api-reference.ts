@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { Application, Converter, ReflectionKind, type TypeDocOptions } from 'typedoc';
-import { load as loadMarkdown, type PluginOptions } from 'typedoc-plugin-markdown';
+import { Application, Converter, ReflectionKind, TSConfigReader, type TypeDocOptions } from 'typedoc';
+import { load as loadMarkdown, MarkdownPageEvent, type PluginOptions } from 'typedoc-plugin-markdown';
 import { REPOSITORY, SITE } from '../examples/folders.js';
+import { ApiRouter } from './api-router.js';
 
 interface Entry {
   readonly specifier: string;
@@ -37,6 +38,8 @@ export async function generateApiReference(): Promise<{ text: string; link: stri
     },
     hideBreadcrumbs: true,
     hidePageHeader: true,
+    useCustomAnchors: true,
+    expandParameters: true,
     useCodeBlocks: true,
     sanitizeComments: true,
     parametersFormat: 'table',
@@ -46,7 +49,10 @@ export async function generateApiReference(): Promise<{ text: string; link: stri
     typeDeclarationFormat: 'table',
     tableColumnSettings: { hideInherited: true, hideModifiers: true, hideOverrides: true },
   };
-  const app = await Application.bootstrapWithPlugins(options, []);
+  const app = await Application.bootstrapWithPlugins(options, [new TSConfigReader()]);
+  app.renderer.removeRouter('module');
+  app.renderer.defineRouter('module', ApiRouter);
+  app.renderer.on(MarkdownPageEvent.END, (page) => void (page.contents = shorten(page.contents ?? '')));
   // A module's name, which starts as its path, is the name of its page.
   app.converter.on(Converter.EVENT_CREATE_DECLARATION, (context, reflection) => {
     if (!reflection.kindOf(ReflectionKind.Module)) return;
@@ -58,7 +64,20 @@ export async function generateApiReference(): Promise<{ text: string; link: stri
   await app.generateOutputs(project);
   // TypeDoc's own list of the pages; the sidebar has one.
   rmSync(join(SITE, 'reference/api/index.md'));
-  return entries.map(({ specifier, page }) => ({ text: specifier, link: `/reference/api/${page}` }));
+  return entries.map(({ specifier, page }) => ({
+    text: specifier.replace('@pipeloom/', ''),
+    link: `/reference/api/${page}`,
+  }));
+}
+
+/** Drops tables of type parameters that describe none, and lists in one paragraph what is documented elsewhere. */
+function shorten(markdown: string): string {
+  return markdown
+    .replace(/^#+ Type Parameters\n\n\| Type Parameter \|( Default type \|)?\n(\|.*\n)+/gm, '')
+    .replace(
+      /^## References\n[^]*/m,
+      (section) => `## Also exported\n\n${section.match(/\[.*\]\(.*\)/g)?.join(', ')}\n`,
+    );
 }
 
 function publicEntries(): Entry[] {

@@ -35,6 +35,7 @@ export async function bundlePlayground(): Promise<string> {
     target: 'es2022',
     minify: true,
     write: false,
+    logLevel: 'error',
   } satisfies BuildOptions;
   const results = await Promise.all([
     build({ ...options, entryPoints: { compiler: join(PLAYGROUND, 'compiler.worker.ts') } }),

@@ -65,7 +65,7 @@ function comparison({ name, work, unit, size, contenders }: Comparison): VNode {
         : h(
             'td',
             { class: missed(contender) ? 'loss' : 'win' },
-            `${target}×: ${missed(contender) ? 'missed' : 'met'}`,
+            `${missed(contender) ? 'missed' : 'met'} ${target}×`,
           ),
     ]);
   };

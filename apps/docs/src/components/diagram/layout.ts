@@ -96,7 +96,7 @@ function arrange(model: StepDescription, id: string): Pick<Box, 'width' | 'heigh
     wires ?? steps.slice(1).map((_, i) => ({ from: { step: i, port: '' }, to: { step: i + 1, port: '' } }));
 
   const graph = new Graph({ multigraph: true }).setGraph({
-    ranksep: wires ? 12 : 16,
+    ranksep: wires ? 22 : 16,
     nodesep: 12,
     edgesep: 12,
   });

@@ -2,6 +2,7 @@ import {
   defineAsyncComponent,
   defineComponent,
   h,
+  nextTick,
   onBeforeUnmount,
   onMounted,
   ref,
@@ -24,6 +25,11 @@ export const RunnableExample = defineComponent(
     const editor = shallowRef<Editor>();
 
     const run = (): void => void execution.run(editor.value!.text());
+    // The buttons stick to the window's edge, so the results may be out of sight.
+    const runInView = (): void => {
+      run();
+      void nextTick(() => output.value?.scrollIntoView({ block: 'nearest' }));
+    };
     const reset = (): void => (execution.reset(), editor.value?.reset());
     const open = async (): Promise<void> => {
       const { createEditor } = await import('./editor.js');
@@ -42,11 +48,11 @@ export const RunnableExample = defineComponent(
       h('button', { type: 'button', disabled: !editor.value, 'aria-disabled': idle, onClick }, text);
     const toolbar = (): VNode =>
       h('div', { class: 'example-bar' }, [
-        button('Run', run),
+        button('Run', runInView),
         button('Stop', () => execution.stop(), state.value !== 'running'),
         button('Reset', reset),
         h('span', { class: 'example-status', role: 'status' }, status.value),
-        h('span', { class: 'example-hint' }, 'Edit the code; Ctrl+Enter runs it'),
+        h('span', { class: 'example-hint' }, 'Edit, then Ctrl+Enter'),
       ]);
     const results = (): VNode =>
       h('div', { class: 'example-results' }, [
@@ -54,7 +60,9 @@ export const RunnableExample = defineComponent(
           h(
             'pre',
             { ref: output, 'data-output': '', role: 'region', 'aria-label': 'Output', tabindex: 0 },
-            lines.value.map(({ channel, text }) => h('span', { 'data-channel': channel }, `${text}\n`)),
+            lines.value.map(({ channel, text }) =>
+              h('span', { 'data-channel': channel, class: { table: text.startsWith('┌') } }, `${text}\n`),
+            ),
           ),
         ]),
         traces.value.length > 0 &&
@@ -67,8 +75,10 @@ export const RunnableExample = defineComponent(
 
     return () =>
       h('div', { class: 'example', 'data-example': props.name, 'data-state': state.value }, [
-        h('div', { ref: editorHost }),
-        !editor.value && slots.default?.(),
+        h('div', { class: 'example-source' }, [
+          h('div', { ref: editorHost }),
+          !editor.value && slots.default?.(),
+        ]),
         toolbar(),
         state.value !== 'idle' && results(),
       ]);

@@ -1,0 +1,33 @@
+import { DeclarationReflection, ReflectionKind, type RouterTarget } from 'typedoc';
+import { ModuleRouter } from 'typedoc-plugin-markdown';
+
+const TYPES = ReflectionKind.Interface | ReflectionKind.TypeAlias;
+
+/**
+ * Gives anchors that a page can link to and rely on: `#workflow`, `#workflow-addtask`, and `#port-type` for a
+ * type that is named like a function. TypeDoc's own are numbered, and shift when a name is added.
+ */
+export class ApiRouter extends ModuleRouter {
+  protected override buildAnchors(target: RouterTarget): void {
+    if (!(target instanceof DeclarationReflection) || !target.parent?.kindOf(ReflectionKind.Module)) return;
+    const page = this.fullUrls.get(target.parent)!;
+    const siblings = (target.parent as DeclarationReflection).children ?? [];
+    const yields =
+      target.kindOf(TYPES) &&
+      siblings.some((other) => !other.kindOf(TYPES) && slug(other.name) === slug(target.name));
+    const anchor = slug(target.name) + (yields ? '-type' : '');
+    const place = (reflection: DeclarationReflection, id: string): void => {
+      this.anchors.set(reflection, id);
+      this.fullUrls.set(reflection, `${page}#${id}`);
+    };
+    place(target, anchor);
+    // A static member and an instance's may have one name, and the first gets the anchor.
+    for (const member of target.children ?? []) {
+      if (target.getChildByName([member.name]) === member) place(member, `${anchor}-${slug(member.name)}`);
+    }
+  }
+}
+
+function slug(name: string): string {
+  return name.toLowerCase().replace(/\W/g, '');
+}
