@@ -92,3 +92,8 @@ function namesLine({ kind, inputs = ['*'], outputs = ['*'] }: StepDescription): 
 export function arrowLabel({ ports }: Arrow): string {
   return ports.filter((port) => port !== undefined).join(' → ');
 }
+
+/** A label's lines. A name may break them, and no renderer takes the other control characters. */
+export function linesOf(text: string): string[] {
+  return text.split(/\r\n?|\n/).map((line) => line.replace(/\p{Cc}/gu, ' '));
+}

@@ -1,6 +1,6 @@
 import { describeStep } from '../steps/describe-step.js';
 import type { Step } from '../steps/step.types.js';
-import { arrowLabel, figureOf, type Shape } from './figure.js';
+import { arrowLabel, figureOf, linesOf, type Shape } from './figure.js';
 
 /** A step as a Graphviz diagram, nested models included. The text is the same each time. */
 export function toDot(step: Step): string {
@@ -24,5 +24,6 @@ export function toDot(step: Step): string {
 // Graphviz reads backslash escapes and HTML entities in a label.
 function quote(text: string): string {
   const escaped = text.replace(/["\\]/g, '\\$&').replace(/&/g, '&amp;');
-  return `"${escaped.replace(/\r\n?|\n/g, '\\n').replace(/\p{Cc}/gu, ' ')}"`;
+  // It crashes on a label whose first line is empty.
+  return `"${linesOf(escaped).join('\\n').replace(/^\\n/, ' $&')}"`;
 }
