@@ -35,5 +35,10 @@ export default defineConfig({
     // The search index is large, and only loaded when the search opens.
     build: { chunkSizeWarningLimit: 2000 },
   },
+  transformPageData({ frontmatter }) {
+    const link = sidebar[0]?.link ?? sidebar[0]?.items?.[0]?.link;
+    if (frontmatter.hero && link)
+      frontmatter.hero.actions = [{ text: 'Get started', link }, ...frontmatter.hero.actions];
+  },
   buildEnd: ({ outDir }) => checkLinks(outDir),
 });

@@ -11,7 +11,7 @@ const blocks = ['.', ...readdirSync(join(REPOSITORY, 'packages')).map((name) => 
   .flatMap((readme) =>
     blocksOf(readFileSync(join(REPOSITORY, readme), 'utf8'))
       .filter(({ flags }) => !flags.includes('fragment'))
-      .map((block) => ({ ...block, readme, name: block.file ?? `line-${block.line}.ts` })),
+      .map((block) => ({ ...block, readme, name: block.file ?? `line-${block.line}.${block.language}` })),
   );
 
 let folder, errorsIn;
@@ -23,7 +23,7 @@ beforeAll(() => {
     mkdirSync(join(folder, block.readme), { recursive: true });
     writeFileSync(pathOf(block), block.text);
   }
-  errorsIn = typeChecker(blocks.map(pathOf));
+  errorsIn = typeChecker(blocks.filter(({ language }) => language === 'ts').map(pathOf));
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -31,7 +31,7 @@ const squeezed = (text) => text.replace(/\s+/g, ' ').trim();
 
 for (const block of blocks) {
   describe(`${block.readme}:${block.line}`, () => {
-    test('type-checks', () => expect(errorsIn(pathOf(block))).toBe(''));
+    if (block.language === 'ts') test('type-checks', () => expect(errorsIn(pathOf(block))).toBe(''));
     if (block.file || block.flags.includes('no-run')) return;
 
     const files = [block, ...blocks.filter(({ readme, file }) => file && readme === block.readme)];

@@ -201,6 +201,16 @@ describe.skipIf(lacks('chromium'))('the site', () => {
       expect(await statesOf('trip', 'book', 'pay', 'fly')).toEqual(['failed', 'done', 'failed', 'not run']);
     });
 
+    test('tells a stream that failed from one that its failure stopped', async () => {
+      await home.run(`import { map, sink, source, StreamWorkflow } from '@pipeloom/streams';
+        const wf = new StreamWorkflow();
+        wf.addStream(source(function* () { for (;;) yield 1; }))
+          .pipe(map((n) => n, { name: 'before' }))
+          .pipe(sink(() => { throw new Error('full'); }, { name: 'broken' }));
+        await wf.run();`);
+      expect(await statesOf('before', 'broken')).toEqual(['stopped', 'failed']);
+    });
+
     test('follows a stream while it runs', async () => {
       await home.type(`import { map, port, StreamWorkflow } from '@pipeloom/streams';
         const wf = new StreamWorkflow({ ins: { n: port() }, outs: { out: port() } });
@@ -253,6 +263,15 @@ describe.skipIf(lacks('chromium'))('the site', () => {
     await page.getByRole('heading', { name: /^PortMetrics/ }).waitFor();
     expect(await page.locator('h1').textContent()).toContain('@pipeloom/shared');
     expect(await page.locator('.VPSidebar').textContent()).not.toContain('/internal');
+  });
+
+  test('the API reference has anchors that are named for what they lead to', async () => {
+    await open('/reference/api/exec-wrapper.html');
+    for (const [id, title] of [
+      ['wrap', /^wrap\b/],
+      ['memorycache-get', /^get\(\)/],
+    ])
+      expect(await page.locator(`#${id}`).textContent()).toMatch(title);
   });
 
   test('follows the dark mode of the system', async () => {

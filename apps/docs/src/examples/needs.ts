@@ -11,7 +11,7 @@ const CLIENTS = {
 
 /** Reads a program's needs off its files, of which the first is the program itself. */
 export function needsOf(files: readonly { name: string; text: string }[]): Need[] {
-  const source = files.flatMap(({ name, text }) => (name.endsWith('.ts') ? text : [])).join('\n');
+  const source = files.flatMap(({ name, text }) => (/\.[jt]s$/.test(name) ? text : [])).join('\n');
   const imports = ts.preProcessFile(source).importedFiles.map(({ fileName }) => fileName);
   const portable =
     files.length === 1 &&

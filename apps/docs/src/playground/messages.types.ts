@@ -14,6 +14,8 @@ export interface Tally {
   started: number;
   done: number;
   failed: number;
+  /** Runs that were cut short by an abort, or by the failure of another step. */
+  stopped: number;
   /** The sum over its finished runs. */
   durationMs: number;
   /** The items through each port of a stream. */

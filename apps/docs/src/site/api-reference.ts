@@ -5,6 +5,8 @@ import { load as loadMarkdown, MarkdownPageEvent, type PluginOptions } from 'typ
 import { REPOSITORY, SITE } from '../examples/folders.js';
 import { ApiRouter } from './api-router.js';
 
+const FRONT_MATTER = '---\npageClass: api\n---\n\n';
+
 interface Entry {
   readonly specifier: string;
   readonly source: string;
@@ -20,7 +22,7 @@ export async function generateApiReference(): Promise<{ text: string; link: stri
     tsconfig: join(SITE, 'tsconfig.api.json'),
     plugin: [loadMarkdown as (app: Application) => void],
     out: join(SITE, 'reference/api'),
-    router: 'module',
+    router: 'api',
     flattenOutputFiles: true,
     entryFileName: 'index',
     readme: 'none',
@@ -50,9 +52,11 @@ export async function generateApiReference(): Promise<{ text: string; link: stri
     tableColumnSettings: { hideInherited: true, hideModifiers: true, hideOverrides: true },
   };
   const app = await Application.bootstrapWithPlugins(options, [new TSConfigReader()]);
-  app.renderer.removeRouter('module');
-  app.renderer.defineRouter('module', ApiRouter);
-  app.renderer.on(MarkdownPageEvent.END, (page) => void (page.contents = shorten(page.contents ?? '')));
+  app.renderer.defineRouter('api', ApiRouter);
+  app.renderer.on(
+    MarkdownPageEvent.END,
+    (page) => void (page.contents = FRONT_MATTER + shorten(page.contents ?? '')),
+  );
   // A module's name, which starts as its path, is the name of its page.
   app.converter.on(Converter.EVENT_CREATE_DECLARATION, (context, reflection) => {
     if (!reflection.kindOf(ReflectionKind.Module)) return;

@@ -3,6 +3,8 @@ import ts from 'typescript';
 import type { Hovers } from '../components/example/hovers.types.js';
 import { EXAMPLES } from '../examples/folders.js';
 
+const MAX_TYPE_LENGTH = 400;
+
 const compiler: CreateTwoslashOptions = {
   vfsRoot: EXAMPLES,
   // One language service for the editors and the listings.
@@ -39,8 +41,10 @@ const known = new Map<string, Hovers>();
 export function hoversOf(source: string): Hovers {
   if (!known.has(source)) {
     const types: [string, string][] = [];
-    const spans = twoslash(source, 'ts').hovers.map(({ start, length, text, docs = '' }) => {
-      const type = text.replace(/^\(alias\) |\nimport \w+$/g, '');
+    const spans = twoslash(source, 'ts').hovers.map(({ start, length, target, text, docs = '' }) => {
+      // The signature of a function that infers much says less than its documentation does.
+      const type =
+        docs && text.length > MAX_TYPE_LENGTH ? target : text.replace(/^\(alias\) |\nimport \w+$/g, '');
       const summary = docs.split('\n\n')[0]!.replace(/\{@link\s+([^}]*?)\s*\}/g, '$1');
       let index = types.findIndex((each) => each[0] === type && each[1] === summary);
       if (index < 0) index = types.push([type, summary]) - 1;

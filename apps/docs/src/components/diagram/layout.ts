@@ -54,7 +54,7 @@ export function layOut(step: StepDescription, id = ''): Box {
   const kind = [...new Set((level.length > 1 && id ? level.slice(1) : level).map((each) => each.kind))]
     .map((each) => KINDS[each] ?? each)
     .join(', ');
-  const room = level.some((each) => each.kind === 'wrapper') ? 236 : 164;
+  const room = level.some((each) => each.kind === 'wrapper') ? 236 : 172;
   const titleWidth = 48 + shortened(step.name).length * NAME_CHARACTER + kind.length * NOTE_CHARACTER;
   const own = { id, name: step.name, kind, x: 0, y: 0, width: Math.max(room, titleWidth), height: HEADER };
   if (!model.steps?.length) return { ...own, parts: [], arrows: [] };
@@ -115,7 +115,7 @@ function arrange(model: StepDescription, id: string): Pick<Box, 'width' | 'heigh
   });
   const arrows = edges.map((edge, i): Arrow => {
     const { points, x, y } = graph.edge(keys[i]!) as Point & { points: Point[] };
-    const label = { x, y, name: labelOf(edge.from), counter: counterOf(edge, edges, id) };
+    const label = { x, y, name: labelOf(edge.from), counter: counterOf(edge, model, id) };
     return { points, feedback: edge.feedback ?? false, ...(wires && { label }) };
   });
   const { width, height } = graph.graph() as { width: number; height: number };
@@ -131,13 +131,14 @@ function labelOf({ step, port }: PortDescription): string {
   return step === undefined || port === 'out' ? '' : shortened(port);
 }
 
-/** A model's own input sends no events, so its items are counted where they arrive, if they arrive alone. */
+/** Only a stream has metrics, so a model's items are counted where they arrive, if they arrive alone. */
 function counterOf(
   { from, to }: EdgeDescription,
-  edges: readonly EdgeDescription[],
+  { steps = [], edges = [] }: StepDescription,
   id: string,
 ): NonNullable<Arrow['label']>['counter'] {
-  if (from.step !== undefined) return { id: `${id}/${from.step}`, side: 'outs', port: from.port };
+  if (from.step !== undefined && steps[from.step]!.kind === 'stream')
+    return { id: `${id}/${from.step}`, side: 'outs', port: from.port };
   const alone = edges.filter((edge) => edge.to.step === to.step && edge.to.port === to.port).length === 1;
   return to.step !== undefined && alone ? { id: `${id}/${to.step}`, side: 'ins', port: to.port } : undefined;
 }

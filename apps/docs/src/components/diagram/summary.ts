@@ -10,19 +10,21 @@ export const formatCount = (count: number): string =>
 /** `live` is whether the example still runs. A step that failed once stays failed. */
 export function stateOf(tally: Tally | undefined, live: boolean): StepState {
   if (!tally?.started) return live ? 'waiting' : 'not run';
-  if (tally.started > tally.done + tally.failed) return live ? 'running' : 'stopped';
-  return tally.failed > 0 ? 'failed' : 'done';
+  if (tally.started > tally.done + tally.failed + tally.stopped) return live ? 'running' : 'stopped';
+  if (tally.failed > 0) return 'failed';
+  return tally.stopped > 0 ? 'stopped' : 'done';
 }
 
 /** The line under a step's name: its state, its runs, their total time, and what its cache and retries did. */
 export function summaryOf(tally: Tally | undefined, state: StepState): string {
   if (!tally?.started) return state;
-  const { started, done, failed, durationMs, cacheHits, retries } = tally;
+  const { started, done, failed, stopped, durationMs, cacheHits, retries } = tally;
   const runs = formatCount(started);
-  const outcome = state === 'failed' ? `${formatCount(failed)} of ${runs} failed` : `${state} ×${runs}`;
+  const some = state === 'failed' ? failed : state === 'stopped' && started - done - failed;
+  const outcome = some ? `${formatCount(some)} of ${runs} ${state}` : `${state} ×${runs}`;
   return [
     started > 1 ? outcome : state,
-    done + failed > 0 && formatTime(durationMs),
+    done + failed + stopped > 0 && formatTime(durationMs),
     cacheHits > 0 && `${formatCount(cacheHits)} cached`,
     retries > 0 && `${formatCount(retries)} ${retries === 1 ? 'retry' : 'retries'}`,
   ]

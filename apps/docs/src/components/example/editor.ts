@@ -50,7 +50,7 @@ export function createEditor(parent: HTMLElement, label: string, program: Progra
   const view = new EditorView({ parent, state });
   return {
     text: () => view.state.doc.toString(),
-    reset: () => view.setState(state),
+    reset: () => (view.setState(state), view.scrollDOM.scrollTo(0, 0)),
     destroy: () => view.destroy(),
   };
 }

@@ -1,4 +1,10 @@
-import type { Observer, PipelineEvent, StepDescription, StreamMetrics } from '@pipeloom/shared';
+import {
+  isPipelineError,
+  type Observer,
+  type PipelineEvent,
+  type StepDescription,
+  type StreamMetrics,
+} from '@pipeloom/shared';
 import { modelOf } from '../levels.js';
 import type { Tally, Trace } from '../messages.types.js';
 
@@ -57,14 +63,30 @@ function find(place: Place, path: readonly string[], starts: Map<string, number>
 }
 
 function emptyTally(): Tally {
-  return { started: 0, done: 0, failed: 0, durationMs: 0, ins: {}, outs: {}, cacheHits: 0, retries: 0 };
+  return {
+    started: 0,
+    done: 0,
+    failed: 0,
+    stopped: 0,
+    durationMs: 0,
+    ins: {},
+    outs: {},
+    cacheHits: 0,
+    retries: 0,
+  };
 }
 
 function addOutcome(tally: Tally, event: PipelineEvent): void {
   if (event.type === 'end') tally.done++;
-  else if (event.type === 'error' && !event.suppressed) tally.failed++;
+  else if (event.type === 'error' && !event.suppressed)
+    tally[arose(event.error, event.path) ? 'failed' : 'stopped']++;
   else return;
   tally.durationMs += event.durationMs;
+}
+
+/** Whether an error comes from the step at `path`, or from inside it. */
+function arose(error: unknown, path: readonly string[]): boolean {
+  return isPipelineError(error) && path.every((name, i) => error.path[i] === name);
 }
 
 /** Each event has a stream's totals so far, so only what is new in them is added. */
