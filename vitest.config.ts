@@ -26,6 +26,8 @@ export default defineConfig({
         test: {
           name: 'built',
           include: ['tests/**/*.test.ts', 'apps/*/test/**/*.test.ts'],
+          // `npm run test:install` runs these.
+          exclude: ['tests/packaging/install/**', '**/node_modules/**'],
           server: { deps: { external: [/\/packages\/[\w-]+\/dist\//] } },
         },
       },

@@ -1,0 +1,44 @@
+// npm clones the repository, so this tests the last commit and not the working tree.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ROOT } from '../../../scripts/packages.js';
+import { compile } from './compile.js';
+import { MODELS, OUTCOMES } from './outcomes.js';
+import { program, Project, run } from './project.js';
+import { FORMATS, withoutClients, withPeers } from './suites.js';
+
+const project = new Project();
+
+beforeAll(async () => {
+  const { stdout: commit } = await run(ROOT, 'git', ['rev-parse', 'HEAD']);
+  await project.install(`git+${pathToFileURL(join(ROOT, '.'))}#${commit.trim()}`);
+});
+afterAll(() => project.remove());
+
+test('brings the build and its two dependencies, and nothing else', () => {
+  expect(project.installed()).toEqual(['devalue', 'lru-cache', 'pipeloom']);
+  const files = readdirSync(join(project.folder, 'node_modules/pipeloom'));
+  expect(files.sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+});
+
+test('each model compiles and runs with no peer', async () => {
+  const sources = MODELS.map((model) => [model, program(`${model}.ts`, 'pipeloom/')]);
+  await compile(project, 'nodenext, DOM types', Object.fromEntries(sources));
+  for (const model of MODELS) {
+    for (const format of FORMATS) expect(await project.output(`${model}.${format}`)).toEqual(OUTCOMES[model]);
+  }
+});
+
+test('the models share one copy of shared', async () => {
+  project.write(
+    'copies.js',
+    `const entries = ${JSON.stringify(['shared', ...MODELS])}.map((name) => import('pipeloom/' + name));
+     console.log(new Set((await Promise.all(entries)).map((entry) => entry.PipelineError)).size);`,
+  );
+  expect(await project.output('copies.js')).toBe(1);
+});
+
+withoutClients(project, 'pipeloom/');
+withPeers(project, 'pipeloom/');

@@ -1,0 +1,21 @@
+/** What each file in `programs` prints. */
+export const OUTCOMES = {
+  streams: [2, 4, 6],
+  workspace: { a: 1, b: 2, c: 3 },
+  'class-pipeline': { sum: 3, squared: 9 },
+  'exec-wrapper': [4, 4, 1],
+  mixed: {
+    totals: [8, 17, 14],
+    lookups: 3,
+    failure: { code: 'STEP_FAILED', path: ['shop', 'checkout', 'pricing', 'lookUp'] },
+    aborted: 'enough',
+  },
+  stores: {
+    redis: { times: [7, 7], calls: 1, refused: 'UNAVAILABLE' },
+    memcached: { times: [7, 7], calls: 1, refused: 'UNAVAILABLE' },
+  },
+  threads: { n: 21, twice: 42, isMainThread: false },
+  lint: ['pure-process-pipe'],
+};
+
+export const MODELS = ['streams', 'workspace', 'class-pipeline', 'exec-wrapper'] as const;
