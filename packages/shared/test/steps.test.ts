@@ -64,6 +64,12 @@ describe('aborting', () => {
     await expect(run).rejects.toBe('stop');
   });
 
+  test('an abort during a synchronous step counts as one during an asynchronous step does', async () => {
+    const controller = new AbortController();
+    const step = () => controller.abort('stop');
+    await expect(toFunction(step)(1, { signal: controller.signal })).rejects.toBe('stop');
+  });
+
   test('many runs share one listener on a signal, and leave none, whatever their steps add', async () => {
     const { signal } = new AbortController();
     const warning = vi.spyOn(process, 'emitWarning');

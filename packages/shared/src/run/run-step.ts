@@ -33,8 +33,9 @@ export function callStep(
   throwIfAborted(scope);
   if (scope.sync && definition.async) throw notSync();
   const result = definition.call(args, scope, self);
+  if (definition.kind === 'function') return settle(result, scope);
   if (!isThenable(result)) return result;
-  return definition.kind === 'function' || scope.sync ? waitFor(result, scope) : Promise.resolve(result);
+  return scope.sync ? waitFor(result, scope) : Promise.resolve(result);
 }
 
 /** Waits for a promise that user code gave: not in a synchronous run, and no longer than until an abort. */
@@ -46,9 +47,11 @@ export function waitFor<T>(work: PromiseLike<T>, scope: Scope): Promise<T> {
   return untilAborted(work, scope.patient ? undefined : scope.signal);
 }
 
-/** {@link waitFor}, for what may be no promise. */
+/** {@link waitFor}, for what may be no promise. An abort during the call counts, whichever it is. */
 export function settle<T>(value: T | PromiseLike<T>, scope: Scope): MaybePromise<T> {
-  return isThenable(value) ? waitFor(value as PromiseLike<T>, scope) : value;
+  if (isThenable(value)) return waitFor(value as PromiseLike<T>, scope);
+  if (scope.signal && !scope.patient) throwIfAborted(scope);
+  return value;
 }
 
 export function notSync(): PipelineError {
