@@ -1,0 +1,20 @@
+import type { Assess } from './assess.js';
+import type { Assessor } from './pipeline.js';
+
+export const QUEUE = 'pipeloom-demo';
+
+/** The class pipeline on other threads or other machines, if the command line asks for that. */
+export async function remoteAssessor(
+  threads?: number,
+  url?: string,
+): Promise<(Assessor & { close(): Promise<void> }) | undefined> {
+  if (threads !== undefined) {
+    const { inThreads } = await import('@pipeloom/remote/threads');
+    return inThreads<typeof Assess>(new URL('assess.js', import.meta.url), { export: 'Assess', threads });
+  }
+  if (url !== undefined) {
+    const { onQueue } = await import('@pipeloom/remote/bullmq');
+    return onQueue<typeof Assess>(QUEUE, { connection: { url }, timeoutMs: 30_000 });
+  }
+  return undefined;
+}
