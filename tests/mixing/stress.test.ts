@@ -1,0 +1,149 @@
+import { getEventListeners } from 'node:events';
+import { BasePipeline, processPipe } from '@pipeloom/class-pipeline';
+import { MemoryCache, wrap } from '@pipeloom/exec-wrapper';
+import { toFunction, withContext } from '@pipeloom/shared';
+import { map, StreamWorkflow } from '@pipeloom/streams';
+import { Workflow } from '@pipeloom/workspace';
+import fc from 'fast-check';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { recorder } from './models.js';
+
+// Every step here, leaf or model, takes `{ n: [numbers] }` and gives a record whose `out` is a list of numbers.
+
+const leaves = fc.record({ model: fc.constant('leaf'), add: fc.nat(9), waits: fc.constantFrom(0, 1, 3) });
+const trees = (depth) =>
+  depth === 0
+    ? leaves
+    : fc.record({
+        model: fc.constantFrom('streams', 'workspace', 'class', 'wrapper'),
+        variant: fc.nat(3),
+        parts: fc.array(fc.oneof({ arbitrary: trees(depth - 1), weight: 3 }, leaves), {
+          minLength: 1,
+          maxLength: 3,
+        }),
+      });
+
+const partsOf = (tree) => (tree.model === 'wrapper' ? tree.parts.slice(0, 1) : tree.parts);
+const partName = (i) => `part${i}`;
+const link = (i) => ({ inputs: { n: i === 0 ? 'n' : `n${i}` }, outputs: { [`n${i + 1}`]: 'out' } });
+
+/** The plain reference: each leaf in turn changes every number. */
+const reference = (tree, numbers) =>
+  tree.model === 'leaf'
+    ? numbers.map((n) => (n * 3 + tree.add) % 1009)
+    : partsOf(tree).reduce((each, part) => reference(part, each), numbers);
+
+const leafPaths = (tree, path) =>
+  tree.model === 'leaf'
+    ? [path]
+    : partsOf(tree).flatMap((part, i) =>
+        leafPaths(part, tree.model === 'wrapper' ? path : [...path, partName(i)]),
+      );
+
+const BUILDERS = {
+  streams(steps, variant) {
+    const wf = new StreamWorkflow({ name: 'root', ins: ['n'], outs: ['out'], capacity: variant + 1 });
+    let last = wf.ins.n;
+    for (const [i, step] of steps.entries()) {
+      last = last
+        .pipe(map((n) => ({ n: [n] })))
+        .pipe(map(step, { name: partName(i), concurrency: variant + 1 }))
+        .pipe(map(({ out }) => out[0]));
+    }
+    last.pipe(wf.outs.out);
+    return wf;
+  },
+  workspace(steps, variant) {
+    const wf = new Workflow({ name: 'root', concurrency: variant + 1 });
+    const undo = variant === 3 ? { compensate() {} } : {};
+    steps.forEach((step, i) => wf.addTask(step, { name: partName(i), ...link(i), ...undo }));
+    return wf.addTask((out) => out, { inputs: `n${steps.length}`, outputs: 'out' });
+  },
+  class(steps) {
+    class root extends BasePipeline {
+      static pipeline = [...steps.map((_, i) => partName(i)), 'last'];
+      static last = processPipe((out) => out, { inputs: `n${steps.length}`, outputs: 'out' });
+    }
+    steps.forEach((step, i) => (root[partName(i)] = processPipe(step, link(i))));
+    return root;
+  },
+  wrapper: ([step], variant) =>
+    wrap(step, {
+      name: 'root',
+      ...[
+        {},
+        { timeoutMs: 600_000 },
+        { retry: { attempts: 2, when: () => false } },
+        { cache: new MemoryCache() },
+      ][variant],
+    }),
+};
+
+function build(tree, onLeaf) {
+  if (tree.model !== 'leaf')
+    return BUILDERS[tree.model](
+      partsOf(tree).map((part) => build(part, onLeaf)),
+      tree.variant,
+    );
+  const work = (path, n) => (onLeaf(path), { out: reference(tree, n) });
+  if (tree.waits === 0) return withContext(({ path }, { n }) => work(path, n));
+  return withContext(async ({ path }, { n }) => {
+    for (let i = 0; i < tree.waits; i++) await null;
+    return work(path, n);
+  });
+}
+
+const unhandled = vi.fn();
+beforeEach(() => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] });
+  process.on('unhandledRejection', unhandled).on('warning', unhandled);
+});
+afterEach(() => {
+  vi.useRealTimers();
+  process.off('unhandledRejection', unhandled).off('warning', unhandled);
+});
+
+test.for(['nothing', 'a failure', 'an abort'])(
+  'random models, four deep, with %s at a random step',
+  async (fault) => {
+    const numbers = fc.array(fc.nat(5), { minLength: 1, maxLength: 4 });
+    const property = fc.asyncProperty(
+      trees(4),
+      numbers,
+      fc.nat(),
+      fc.boolean(),
+      async (tree, n, pick, observe) => {
+        const paths = leafPaths(tree, ['root']);
+        const path = paths[pick % paths.length];
+        const controller = new AbortController();
+        const injected = new Error('injected');
+        const step = build(tree, (at) => {
+          if (at.join() !== path.join()) return;
+          if (fault === 'a failure') throw injected;
+          if (fault === 'an abort') controller.abort(injected);
+        });
+        const observer = recorder();
+        const input = { n: [...n] };
+
+        const [outcome] = await Promise.allSettled([
+          toFunction(step)(input, { signal: controller.signal, observer: observe ? observer : undefined }),
+        ]);
+
+        if (fault === 'nothing') expect(outcome.value.out).toEqual(reference(tree, n));
+        else if (fault === 'an abort') expect(outcome.reason).toBe(injected);
+        else {
+          expect(outcome.reason).toMatchObject({ code: 'STEP_FAILED', path });
+          expect(outcome.reason.cause).toBe(injected);
+        }
+        await new Promise((resolve) => setImmediate(resolve));
+        const { start, end, error } = observer.seen;
+        expect([...end, ...error].sort()).toEqual(start.sort());
+        expect(input).toEqual({ n });
+        expect(vi.getTimerCount()).toBe(0);
+        expect(getEventListeners(controller.signal, 'abort')).toEqual([]);
+        expect(unhandled).not.toHaveBeenCalled();
+      },
+    );
+    await fc.assert(property, { seed: 20261221, numRuns: 300 });
+  },
+);
