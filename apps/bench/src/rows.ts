@@ -11,6 +11,7 @@ export const ROWS: Record<string, () => Promise<{ row: Row }>> = {
   'cache-hit': () => import('./rows/cache-hit.js'),
   'guarded-call': () => import('./rows/guarded-call.js'),
   adapter: () => import('./rows/adapter.js'),
+  demo: () => import('./rows/demo.js'),
   queue: () => import('./rows/queue.js'),
   threads: () => import('./rows/threads.js'),
 };
