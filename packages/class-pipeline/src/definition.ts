@@ -18,7 +18,7 @@ import { choicesOf } from './data/shape.js';
 import type { Shape } from './data/shape.types.js';
 import { PipelineRun } from './pipes/pipeline-run.js';
 import { makePlan, type Plan, type Statics } from './plan.js';
-import { pipeFailure, strictly } from './programming-error.js';
+import { pipeFailure, ProgrammingError, strictly } from './programming-error.js';
 
 const definitions = new WeakMap<Statics, Definition>();
 
@@ -49,7 +49,17 @@ function define(statics: Statics): Definition {
         isSchema(rule) || choicesOf(rule).includes(undefined) ? [] : [name],
       );
     },
-    prepare: () => currentPlan().nested,
+    prepare() {
+      const { nested } = currentPlan();
+      // The core finds a cycle further out, where its error would not be a `ProgrammingError`.
+      if (nested.some(([inner]) => inner === this)) {
+        throw new ProgrammingError(
+          'INVALID_DEFINITION',
+          'contains itself. To repeat it, call its run from a pipe.',
+        );
+      }
+      return nested;
+    },
     call: (args, scope) =>
       observed(scope, 'pipeline', args, (inner) => runPipeline(plan ?? currentPlan(), args[0], inner)),
     describe: (describe) => ({

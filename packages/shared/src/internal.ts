@@ -12,7 +12,6 @@ export * from './codec/error-fields.js';
 export * from './data/copy.js';
 export * from './data/records.js';
 export { aSchema, formatField, isSchema, parse, schemaError } from './data/schema.js';
-export { touchedIn } from './data/views.js';
 export { anIsolation, missingInput, ownNames, Workspace } from './data/workspace.js';
 export * from './errors/options.js';
 export { withPath } from './errors/pipeline-error.js';

@@ -13,6 +13,7 @@ import {
   STEP,
   type BoundArguments,
   type Drained,
+  type Fixed,
   type Nothing,
   type StoredResult,
 } from '@pipeloom/shared/internal';
@@ -27,6 +28,7 @@ import type {
   ModelArguments,
   ModelFits,
   ModelStores,
+  NotSeveral,
   PointOf,
   ResultOf,
   RunParameters,
@@ -97,10 +99,11 @@ export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Outpu
     options?: TaskOptions<
       Inputs,
       Outputs,
-      NoInfer<BoundArguments<Names, Inputs>>,
-      NoInfer<Drained<Awaited<Result>, Outputs>>,
+      Fixed<BoundArguments<Names, Inputs>>,
+      Drained<Awaited<Fixed<Result>>, Outputs>,
       Wanted
-    > & { readonly outputs?: Exclude<Binding, readonly unknown[]> | readonly [string?] },
+    > &
+      NotSeveral<Fixed<Outputs>>,
   ): Workflow<Input, After<Names, StoredResult<Awaited<Result>, Outputs>, Wanted>, Points, Output>;
   /** Adds a function that gives several outputs, as an array or by yielding them. */
   addTask<
@@ -113,8 +116,8 @@ export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Outpu
     options: TaskOptions<
       Inputs,
       Outputs,
-      NoInfer<BoundArguments<Names, Inputs>>,
-      NoInfer<Drained<Awaited<Result>, Outputs>>,
+      Fixed<BoundArguments<Names, Inputs>>,
+      Drained<Awaited<Fixed<Result>>, Outputs>,
       Wanted
     > & { readonly outputs: readonly string[] },
   ): Workflow<Input, After<Names, StoredResult<Awaited<Result>, Outputs>, Wanted>, Points, Output>;
@@ -126,13 +129,7 @@ export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Outpu
     Wanted = never,
   >(
     step: S & NoInfer<ModelFits<Names, S, Inputs, Outputs>>,
-    options?: TaskOptions<
-      Inputs,
-      Outputs,
-      NoInfer<ModelArguments<Names, S, Inputs>>,
-      NoInfer<OutputOf<S>>,
-      Wanted
-    >,
+    options?: TaskOptions<Inputs, Outputs, Fixed<ModelArguments<Names, S, Inputs>>, OutputOf<S>, Wanted>,
   ): Workflow<Input, After<Names, ModelStores<S, Outputs>, Wanted>, Points, Output>;
   addTask(step: unknown, options?: object): unknown {
     const blueprint = this.#blueprint;

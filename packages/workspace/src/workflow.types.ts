@@ -2,8 +2,10 @@ import type { Binding, InputOf, Model, OpenRecord, OutputOf, RunOptions } from '
 import type {
   BoundArguments,
   BoundRecord,
+  Fixed,
   Flatten,
   IsOpen,
+  NameProblem,
   Nothing,
   OptionalNames,
   PickProblem,
@@ -14,16 +16,23 @@ import type {
   Whole,
 } from '@pipeloom/shared/internal';
 
-/** The `inputs` that the workspace `W` can serve. */
-export type InputsOf<W> = Binding<keyof W & string>;
+/** `inputs`, with the names of `W` for an editor to offer. Any other is let in, to be refused in a sentence. */
+export type InputsOf<W> = Binding<(keyof W & string) | (string & {})>;
+
+/** Sends a task with several outputs on to the overload that reads its result as a tuple. */
+export type NotSeveral<Outputs> = Unless<
+  Outputs extends readonly [string, string, ...string[]] ? 'See the next overload.' : never
+>;
 
 /** A result whose array literal is read as a tuple, so that each output keeps its own type. */
 export type Listed = [] | object | PromiseLike<[] | object>;
 
 /** A function as a task. A wrapped model is a function too, but binds as the model does. */
-export type TaskFunction<W, Inputs, Outputs, Result> = ((...inputs: BoundArguments<W, Inputs>) => Result) & {
+export type TaskFunction<W, Inputs, Outputs, Result> = ((
+  ...inputs: Fixed<BoundArguments<W, Inputs>>
+) => Result) & {
   readonly '~pipeloom'?: never;
-} & NoInfer<Unless<ResultProblem<Awaited<Result>, Outputs>>>;
+} & NoInfer<Unless<NameProblem<W, Inputs> | ResultProblem<Awaited<Result>, Outputs>>>;
 
 type RecordModel = Model<unknown, unknown, true>;
 
@@ -47,16 +56,18 @@ type ArgumentProblem<Args, Wanted> = Args extends readonly [Wanted, ...unknown[]
 
 /** No demand on a model that fits its place, and else the sentence that says why it does not. */
 export type ModelFits<W, S, Inputs, Outputs> = Unless<
-  S extends RecordModel
-    ? RecordProblem<BoundRecord<W, Inputs>, InputOf<S>> | PickProblem<OutputOf<S>, Outputs>
-    : ArgumentProblem<BoundArguments<W, Inputs>, InputOf<S>> | ResultProblem<OutputOf<S>, Outputs>
+  [NameProblem<W, Inputs>] extends [never]
+    ? S extends RecordModel
+      ? RecordProblem<BoundRecord<W, Inputs>, InputOf<S>> | PickProblem<OutputOf<S>, Outputs>
+      : ArgumentProblem<BoundArguments<W, Inputs>, InputOf<S>> | ResultProblem<OutputOf<S>, Outputs>
+    : NameProblem<W, Inputs>
 >;
 
-interface Entry<Name = PropertyKey, Value = unknown, Optional = boolean> {
+type Entry<Name = PropertyKey, Value = unknown, Optional = boolean> = {
   name: Name;
   value: Value;
   optional: Optional;
-}
+};
 
 type EntryAfter<W, New, K> = K extends keyof New
   ? K extends OptionalNames<New>
@@ -74,17 +85,23 @@ type FromEntries<E extends Entry> = {
   [P in E as P['optional'] extends true ? P['name'] : never]?: P['value'];
 };
 
-// A new name is intersected. A replaced one rebuilds the type from a flat union of entries: an `Omit` would
-// nest once per task, and a long chain would pass the compiler's depth limit.
+type Differs<A, B> = (<T>() => T extends A ? 1 : 0) extends <T>() => T extends B ? 1 : 0 ? false : true;
+
+type Retypes<W, New> = { [K in keyof W & keyof New]: Differs<W[K], New[K]> }[keyof W & keyof New];
+
+// A new name is intersected. One that gets another type rebuilds the record from a flat union of entries: an
+// `Omit` of `W` would nest once per task, and a long chain would pass the compiler's depth limit.
 type Add<W, New> = true extends IsOpen<W> | IsOpen<New>
   ? OpenRecord
   : string extends keyof W | keyof New
     ? W & New
     : [keyof W & keyof New] extends [never]
       ? W & New
-      : EntryAfter<W, New, keyof W | keyof New> extends infer E extends Entry
-        ? FromEntries<E>
-        : never;
+      : true extends Retypes<W, New>
+        ? EntryAfter<W, New, keyof W | keyof New> extends infer E extends Entry
+          ? FromEntries<E>
+          : never
+        : W & Omit<New, keyof W>;
 
 /** The workspace after a task that stores `New`. `Wanted` is what its `when` gives, or `never` with no `when`. */
 export type After<W, New, Wanted> = Add<W, [Wanted] extends [never] ? New : Partial<New>>;

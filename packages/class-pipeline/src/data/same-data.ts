@@ -1,4 +1,4 @@
-import { isRecord } from '@pipeloom/shared/internal';
+import { kindOf, type Values } from '@pipeloom/shared/internal';
 
 /** Whether two values are the same, or one could be a private copy of the other. */
 export function sameData(first: unknown, second: unknown): boolean {
@@ -17,15 +17,9 @@ export function sameData(first: unknown, second: unknown): boolean {
 
 /** A value's kind followed by what it holds, or nothing for a value that passes by reference. */
 function contentsOf(value: unknown): unknown[] | undefined {
-  // A schema may reorder the fields.
-  if (isRecord(value))
-    return [
-      Object,
-      ...Object.keys(value)
-        .sort()
-        .flatMap((key) => [key, value[key]]),
-    ];
-  const type = (value as object | undefined)?.constructor;
-  if (type === Date) return [type, Number(value)];
-  return type === Array || type === Map || type === Set ? [type, ...(value as Iterable<unknown>)] : undefined;
+  const kind = value === Object(value) ? kindOf(value as object) : undefined;
+  if (kind !== 'Object') return kind && [kind, ...(kind === 'Date' ? [Number(value)] : (value as unknown[]))];
+  // Sorted, since a schema may reorder the fields.
+  const keys = Object.keys(value as Values).sort();
+  return [kind, ...keys, ...keys.map((key) => (value as Values)[key])];
 }

@@ -3,7 +3,7 @@ import {
   andThen,
   bindInputs,
   bindOutputs,
-  callStep,
+  callBound,
   childScope,
   isRecord,
   runPart,
@@ -18,8 +18,8 @@ import type { Stage } from './pipeline-run.js';
 export function boundStage(name: string, { definition, binding }: Pipe, isolation?: Isolation): Stage {
   const { inputs = '*', outputs } = binding!;
   const read = bindInputs(definition, inputs, isolation);
-  const { names, drain, collect } = bindOutputs(definition, outputs);
-  const merges = names[0] === '*';
+  const output = bindOutputs(definition, outputs);
+  const merges = output.names[0] === '*';
   const getsRecord = definition.record || inputs === '*' || isRecord(inputs);
   const readStored =
     merges && getsRecord && !isFunction(definition) && bindInputs(definition, inputs, 'shallow');
@@ -30,16 +30,13 @@ export function boundStage(name: string, { definition, binding }: Pipe, isolatio
       'pipe',
       () => read(run.workspace),
       (args, scope) =>
-        andThen(
-          andThen(callStep(definition, args, scope), (result) => (drain ? drain(result, scope) : result)),
-          (result) => {
-            const record = collect(merges ? (result ?? undefined) : result);
-            run.add(
-              name,
-              record && readStored ? changes(record, readStored(run.workspace)[0] as Values) : record,
-            );
-          },
-        ),
+        andThen(callBound(definition, args, output, scope), (result) => {
+          const record = output.collect(merges ? (result ?? undefined) : result);
+          run.add(
+            name,
+            record && readStored ? changes(record, readStored(run.workspace)[0] as Values) : record,
+          );
+        }),
       pipeFailure,
     );
 }

@@ -110,6 +110,11 @@ type BindingProblem<S, Inputs, Outputs> = S extends RecordModel
           >)
   : ResultProblem<Exclude<OutputOf<S>, Outputs extends '*' ? null : never>, Outputs>;
 
+type PipeOf<S, Inputs, Outputs> = BoundPipe<
+  Flatten<NeedsOf<S, Inputs>>,
+  Flatten<MakesOf<S, Inputs, Outputs>>
+>;
+
 /** `inputPipe`, `processPipe` and `outputPipe`: each is a call, a standard decorator and an experimental one. */
 export interface PipeMarker {
   /** Makes a function a pipe, called as `pipe(data, { signal, path })`. This is also the standard decorator. */
@@ -120,8 +125,10 @@ export interface PipeMarker {
   /** Makes any step a pipe, bound by `inputs` and `outputs`. */
   <S extends AnyStep, const Inputs extends Binding = '*', const Outputs extends Binding = '*'>(
     step: S & NoInfer<Unless<BindingProblem<S, Inputs, Outputs>>>,
-    binding?: PipeBinding<Inputs, Outputs>,
-  ): BoundPipe<Flatten<NeedsOf<S, Inputs>>, Flatten<MakesOf<S, Inputs, Outputs>>>;
+    binding: PipeBinding<Inputs, Outputs>,
+  ): PipeOf<S, Inputs, Outputs>;
+  /** Makes a model a pipe. It gets all the data, or the names that it declares, and its record is merged. */
+  <S extends Model>(model: S & NoInfer<Unless<BindingProblem<S, '*', '*'>>>): PipeOf<S, '*', '*'>;
   /** Decorates a static field, or with `experimentalDecorators` a method. */
   (
     target: object | undefined,

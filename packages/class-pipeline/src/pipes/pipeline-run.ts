@@ -8,7 +8,7 @@ import {
   type Scope,
   type Values,
 } from '@pipeloom/shared/internal';
-import { checkPlain, type DataRules } from '../data/plain-data.js';
+import { checkPlain, isObject, type DataRules } from '../data/plain-data.js';
 import { ProgrammingError } from '../programming-error.js';
 
 /** A pipe with its name, ready to run. What it throws has its path. */
@@ -38,7 +38,7 @@ export class PipelineRun {
     for (const name of Object.keys(record)) {
       const value = record[name];
       if (this.workspace.has(name)) throw this.#overwrite(name);
-      if (typeof value === 'object' || typeof value === 'function') checkPlain(name, value, this.rules);
+      if (isObject(value)) checkPlain(name, value, this.rules);
       this.workspace.set(name, value);
       setOwn(this.made, name, value);
     }

@@ -40,10 +40,14 @@ export type Say<Before extends string, Names, After extends string> = `${Before}
 /** To intersect with a parameter: no demand if there is no `Problem`, and else its sentence, which nothing fits. */
 export type Unless<Problem> = [Problem] extends [never] ? unknown : Problem;
 
+/** `T`, from which nothing is inferred. Unlike `NoInfer`, it leaves no trace on a tuple of parameters. */
+export type Fixed<T> = [T][T extends unknown ? 0 : never];
+
 /** All of `W`, as a step gets it. */
 export type Whole<W> = IsOpen<W> extends true ? Untyped : Flatten<W>;
 
-type ValueOf<W, Name> = Name extends '*' ? Whole<W> : Name extends keyof W ? W[Name] : never;
+// An unknown name is reported once, as a sentence, and must not set off errors where its value is used.
+type ValueOf<W, Name> = Name extends '*' ? Whole<W> : Name extends keyof W ? W[Name] : Untyped;
 
 type Renamed<W, Fields> = { -readonly [K in keyof Fields]: ValueOf<W, Fields[K]> };
 
@@ -117,6 +121,12 @@ type Sources<Names> = Names extends string
     ? Names[number]
     : Names[keyof Names];
 
+/** The sentence for `Inputs` that read a name which `W` lacks. */
+export type NameProblem<W, Inputs> =
+  IsOpen<W> extends true
+    ? never
+    : Say<'The workspace has no "', Exclude<Sources<Inputs>, keyof W | '*'>, '" at this task.'>;
+
 /** The sentence for `Outputs` that pick a name which `Result` lacks. */
 export type PickProblem<Result, Outputs> =
   string extends Sources<Outputs>
@@ -124,7 +134,7 @@ export type PickProblem<Result, Outputs> =
     : Say<'The step gives no "', Exclude<Sources<Outputs>, keyof Result | '*'>, '" for its outputs to pick.'>;
 
 /** The sentence for a function's result that does not fit its `Outputs`. */
-export type ResultProblem<Result, Outputs> = unknown extends Result
+export type ResultProblem<Result, Outputs> = object extends Result
   ? never
   : Outputs extends '*' | readonly ['*']
     ? [Result] extends [object | void]

@@ -1,9 +1,9 @@
 import { isRecord, recordOf, type Values } from '../data/records.js';
-import { touchedIn } from '../data/views.js';
 import { invalidDefinition } from '../errors/options.js';
 import { preview } from '../errors/preview.js';
 import { listNames, suggest } from '../errors/suggest.js';
-import type { MaybePromise } from '../run/promises.js';
+import { andThen, type MaybePromise } from '../run/promises.js';
+import { callStep } from '../run/run-step.js';
 import type { Scope } from '../run/scope.js';
 import type { Definition } from '../steps/protocol.js';
 import type { Binding } from './binding.types.js';
@@ -53,9 +53,19 @@ export function bindOutputs(step: Definition, outputs: Binding = '*', ...where: 
   return { names, single, drain, collect };
 }
 
+/** Calls a step and runs the generator that it gives, if its outputs ask for one. Gives what `collect` takes. */
+export function callBound(
+  step: Definition,
+  args: unknown[],
+  { drain }: OutputBinding,
+  scope: Scope,
+): MaybePromise<unknown> {
+  const result = callStep(step, args, scope);
+  return drain ? andThen(result, (returned) => drain(returned, scope)) : result;
+}
+
 function wholeRecord(result: unknown): Values | undefined {
-  if (result === undefined) return undefined;
-  if (isRecord(result)) return touchedIn(result);
+  if (result === undefined || isRecord(result)) return result;
   throw invalidOutput(
     `returned ${preview(result)}. Return a plain object of names, or name the result with "outputs".`,
   );

@@ -1,5 +1,5 @@
 import { PipelineError } from '../errors/pipeline-error.js';
-import { isRecord, type Values } from './records.js';
+import { kindOf, type Values } from './records.js';
 
 /** The deepest nesting of data that is copied or checked. */
 export const MAX_DEPTH = 1000;
@@ -9,7 +9,7 @@ export type Copies = Map<object, unknown>;
 
 /**
  * A copy that can be edited without changing the original. Plain objects, arrays, `Map`, `Set` and `Date` are
- * copied, cycles included; class instances, functions and typed arrays pass by reference.
+ * copied, cycles included; class instances, functions, typed arrays and what a symbol keys pass by reference.
  */
 export function privateCopy<T>(value: T, copies?: Copies): T {
   return typeof value === 'object' && value !== null ? (copyObject(value, copies, 1) as T) : value;
@@ -18,7 +18,7 @@ export function privateCopy<T>(value: T, copies?: Copies): T {
 export function tooDeep(): PipelineError {
   return new PipelineError(
     'LIMIT_EXCEEDED',
-    `met data nested more than ${MAX_DEPTH} levels deep. Flatten it, or pass it uncopied with isolation: 'shallow'.`,
+    `met data nested more than ${MAX_DEPTH} levels deep. Flatten it, or use isolation: 'shallow'.`,
   );
 }
 
@@ -26,41 +26,35 @@ export function tooDeep(): PipelineError {
 function copyObject(value: object, copies: Copies | undefined, depth: number): unknown {
   const known = copies?.get(value);
   if (known) return known;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  let copy: object;
-  // `Array.prototype` is itself an array, in every realm; a subclass's prototype is not.
-  if (Array.isArray(value) && Array.isArray(prototype)) copy = value.slice();
-  else if (isRecord(value))
-    copy = prototype ? { ...value } : Object.assign(Object.create(null) as object, value);
-  else if (prototype === Date.prototype) copy = new Date(value as Date);
-  else if (prototype === Map.prototype) copy = new Map();
-  else if (prototype === Set.prototype) copy = new Set();
-  else return value;
+  const kind = kindOf(value);
+  if (!kind) return value;
   if (depth > MAX_DEPTH) throw tooDeep();
+  const list = value as unknown[];
+  // An array with holes, or with fields as a match of a pattern has, is copied by its keys.
+  const isList = kind === 'Array' && Object.values(list).length === list.length;
+  let copy: Values;
+  if (isList) copy = list.slice() as never;
+  else if (kind === 'Array') copy = Object.assign(new Array(list.length), value as Values);
+  else if (kind === 'Object')
+    copy = Object.getPrototypeOf(value)
+      ? { ...value }
+      : (Object.assign(Object.create(null), value) as Values);
+  else copy = (kind === 'Date' ? new Date(+value) : kind === 'Map' ? new Map() : new Set()) as never;
   copies?.set(value, copy);
 
-  if (Array.isArray(copy)) {
-    for (let i = 0; i < copy.length; i++) {
-      const item: unknown = copy[i];
-      if (typeof item === 'object' && item !== null) {
-        copy[i] = copyObject(item, (copies ??= new Map([[value, copy]])), depth + 1);
-      }
-    }
-  } else if (prototype === Map.prototype || prototype === Set.prototype) {
-    const seen = copies ?? new Map([[value, copy]]);
-    const inner = (item: unknown): unknown =>
-      typeof item === 'object' && item !== null ? copyObject(item, seen, depth + 1) : item;
-    for (const [key, item] of (value as Map<unknown, unknown>).entries()) {
-      if (copy instanceof Map) copy.set(inner(key), inner(item));
-      else (copy as Set<unknown>).add(inner(item));
-    }
+  const inner = (item: unknown): unknown =>
+    typeof item === 'object' && item !== null
+      ? copyObject(item, (copies ??= new Map([[value, copy]])), depth + 1)
+      : item;
+  if (isList) {
+    for (let i = 0; i < list.length; i++) if (typeof list[i] === 'object') copy[i] = inner(copy[i]);
+  } else if (copy instanceof Map) {
+    for (const [key, item] of value as Map<unknown, unknown>) copy.set(inner(key), inner(item));
+  } else if (copy instanceof Set) {
+    for (const item of value as Set<unknown>) copy.add(inner(item));
   } else {
-    for (const key in copy) {
-      const item = (copy as Values)[key];
-      if (typeof item === 'object' && item !== null && Object.hasOwn(copy, key)) {
-        (copy as Values)[key] = copyObject(item, (copies ??= new Map([[value, copy]])), depth + 1);
-      }
-    }
+    for (const key in copy)
+      if (typeof copy[key] === 'object' && Object.hasOwn(copy, key)) copy[key] = inner(copy[key]);
   }
   return copy;
 }

@@ -12,6 +12,18 @@ export function isRecord(value: unknown): value is Values {
   );
 }
 
+/** The kinds of object that count as data: they are copied, and a pipe may return them. */
+export type DataKind = 'Object' | 'Array' | 'Date' | 'Map' | 'Set';
+
+/** An object's kind, whichever realm made it. An instance of a subclass, or of any other class, has none. */
+export function kindOf(value: object): DataKind | undefined {
+  if (isRecord(value)) return 'Object';
+  const name = (Object.getPrototypeOf(value) as object).constructor?.name;
+  if (name === 'Array') return Array.isArray(value) ? name : undefined;
+  const isKnown = name === 'Date' || name === 'Map' || name === 'Set';
+  return isKnown && Object.prototype.toString.call(value) === `[object ${name}]` ? name : undefined;
+}
+
 /** `record[name] = value`, with `__proto__` a name like any other. */
 export function setOwn(record: Values, name: string, value: unknown): void {
   if (name === '__proto__') defineOwn(record, name, value);

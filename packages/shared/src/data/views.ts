@@ -1,26 +1,28 @@
 import { privateCopy, type Copies } from './copy.js';
-import { defineOwn, setOwn, type Values } from './records.js';
+import { defineOwn, type Values } from './records.js';
 
-// A view is a step's own record of a whole workspace. It copies a value when the step first reads it.
-
-const TOUCHED = Symbol.for('pipeloom.touched');
-const INSPECT = Symbol.for('nodejs.util.inspect.custom');
-
-/** Stands for the value of a name that is not there. */
-export const ABSENT: unique symbol = Symbol('absent');
-
-/** The part of a record that may differ from the workspace: of a view, what was read or written. */
-export function touchedIn(record: Values): Values {
-  return (record as { [TOUCHED]?: () => Values })[TOUCHED]?.() ?? record;
+/** A step's own record of a whole workspace. It copies a value when the step first reads it. */
+export interface View {
+  readonly record: Values;
+  /** The names that may now differ from the workspace. Of a proxied view, also those that were deleted. */
+  touched(): Iterable<string>;
 }
 
-/** Turns a shallow copy into a view, with an accessor for each of `names`. It stays an ordinary object. */
-export function lazyRecord(view: Values, names: readonly string[], copies: Copies): Values {
-  const unread = new Set(names);
-  for (const name of names) {
-    let value = view[name];
+/** Stands for the value of a name that is not there. */
+export const ABSENT: unique symbol = Symbol();
+
+/** Node's `console.log` would show accessors, or nothing, in place of the values. */
+function showAs(target: Values, record: Values): void {
+  Object.defineProperty(target, Symbol.for('nodejs.util.inspect.custom'), { value: () => ({ ...record }) });
+}
+
+/** Turns a shallow copy into a view, with an accessor for each of `nested`. It stays an ordinary object. */
+export function lazyView(record: Values, nested: readonly string[], copies: Copies): View {
+  const unread = new Set(nested);
+  for (const name of nested) {
+    let value = record[name];
     // The value stays in this closure, so that the view still works after `Object.freeze`.
-    Object.defineProperty(view, name, {
+    Object.defineProperty(record, name, {
       get: () => {
         if (unread.has(name)) value = privateCopy(value, copies);
         unread.delete(name);
@@ -32,18 +34,10 @@ export function lazyRecord(view: Values, names: readonly string[], copies: Copie
       },
     });
   }
-  const touched = (): Values => {
-    const record: Values = {};
-    for (const name of Object.keys(view)) {
-      if (!unread.has(name) || !Object.getOwnPropertyDescriptor(view, name)!.get)
-        setOwn(record, name, view[name]);
-    }
-    return record;
-  };
-  return Object.defineProperties(view, {
-    [TOUCHED]: { value: touched },
-    [INSPECT]: { value: () => ({ ...view }) },
-  });
+  showAs(record, record);
+  const isUnread = (name: string): unknown =>
+    unread.has(name) && Object.getOwnPropertyDescriptor(record, name)!.get;
+  return { record, touched: () => Object.keys(record).filter((name) => !isUnread(name)) };
 }
 
 /** The workspace behind a proxied view. */
@@ -51,43 +45,43 @@ export interface Snapshot {
   /** The value, or `ABSENT`. */
   get(name: string): unknown;
   names(): string[];
-  /** Told of each name that the step deletes. */
-  readonly deleted: Set<string>;
 }
 
 /** A view that costs nothing per name to make, for a large workspace. `copies` is absent for shallow isolation. */
-export function proxiedRecord(snapshot: Snapshot, copies: Copies | undefined): Values {
+export function proxiedView(snapshot: Snapshot, copies: Copies | undefined): View {
   const own: Values = {};
-  const hidden = (name: string | symbol): name is string =>
-    typeof name === 'string' &&
-    !Object.hasOwn(own, name) &&
-    !snapshot.deleted.has(name) &&
-    snapshot.get(name) !== ABSENT;
-  const load = (name: string | symbol): Values => {
-    if (hidden(name))
-      setOwn(own, name, copies ? privateCopy(snapshot.get(name), copies) : snapshot.get(name));
+  const touched = new Set<string>();
+  const isUnread = (name: string | symbol): name is string =>
+    typeof name === 'string' && !touched.has(name) && snapshot.get(name) !== ABSENT;
+  // With a name moved into `own`, the proxy behaves as that ordinary object does.
+  const load = (name: string | symbol, withValue = true): Values => {
+    if (isUnread(name)) {
+      const value = snapshot.get(name);
+      defineOwn(own, name, copies && withValue ? privateCopy(value, copies) : value);
+      touched.add(name);
+    }
     return own;
   };
-  const names = (): (string | symbol)[] => [
+  const ownKeys = (): (string | symbol)[] => [
     ...new Set([
-      ...snapshot.names().filter((name) => Object.hasOwn(own, name) || hidden(name)),
+      ...snapshot.names().filter((name) => Object.hasOwn(own, name) || isUnread(name)),
       ...Reflect.ownKeys(own),
     ]),
   ];
-  const view: Values = new Proxy(own, {
-    get: (_, name) => (name === TOUCHED ? () => ({ ...own }) : Reflect.get(load(name), name)),
-    set: (_, name, value) => (defineOwn(own, name, value), true),
-    has: (_, name) => name in own || hidden(name),
-    ownKeys: names,
+  const record: Values = new Proxy(own, {
+    get: (_, name) => load(name)[name as string],
+    set: (_, name, value) => (defineOwn(load(name, false), name, value), true),
+    has: (_, name) => name in own || isUnread(name),
+    ownKeys,
+    // Listing the names asks for each descriptor, and must copy no value.
     getOwnPropertyDescriptor: (_, name) =>
-      hidden(name)
-        ? { get: () => view[name], enumerable: true, configurable: true }
+      isUnread(name)
+        ? { get: () => record[name], enumerable: true, configurable: true }
         : Reflect.getOwnPropertyDescriptor(own, name),
-    deleteProperty: (_, name) => (
-      typeof name === 'string' && snapshot.deleted.add(name),
-      delete own[name as string]
-    ),
-    preventExtensions: () => (names().forEach(load), Reflect.preventExtensions(own)),
+    defineProperty: (_, name, property) => Reflect.defineProperty(load(name), name, property),
+    deleteProperty: (_, name) => Reflect.deleteProperty(load(name, false), name),
+    preventExtensions: () => (ownKeys().forEach((name) => load(name)), Reflect.preventExtensions(own)),
   });
-  return view;
+  showAs(own, record);
+  return { record, touched: () => new Set([...touched, ...Object.keys(own)]) };
 }

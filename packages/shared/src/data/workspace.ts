@@ -4,7 +4,7 @@ import { preview } from '../errors/preview.js';
 import { listNames, suggest } from '../errors/suggest.js';
 import type { Copies } from './copy.js';
 import { isRecord, setOwn, type Values } from './records.js';
-import { ABSENT, lazyRecord, proxiedRecord, touchedIn } from './views.js';
+import { ABSENT, lazyView, proxiedView, type View } from './views.js';
 
 /** `'deep'` gives each step its own copy of nested data. `'shallow'` passes values by reference. */
 export type Isolation = 'deep' | 'shallow';
@@ -20,7 +20,6 @@ const MAX_PLAIN_VIEW = 128;
 /** What the names written since a proxied view was made held before, so that the view never sees later writes. */
 interface Journal {
   readonly before: Map<string, unknown>;
-  readonly deleted: Set<string>;
   next?: Journal;
 }
 
@@ -29,6 +28,8 @@ export class Workspace {
   /** Change it through the methods. It is the run's result at the end. */
   readonly values: Values;
   #journal: Journal | undefined;
+  /** The latest view that copies on reading, until the workspace changes. */
+  #view: View | undefined;
 
   /** @param values - A record that the workspace may keep and change. */
   constructor(values: Values) {
@@ -50,41 +51,50 @@ export class Workspace {
 
   set(name: string, value: unknown): void {
     if (this.#journal) this.#remember(this.#journal, name);
+    this.#view = undefined;
     setOwn(this.values, name, value);
   }
 
+  /** Stores each name of a record. Of the latest view, what the step did not touch is there already. */
   merge(record: Values): void {
-    for (const name of Object.keys(record)) this.set(name, record[name]);
+    for (const name of this.#touchedIn(record)) if (Object.hasOwn(record, name)) this.set(name, record[name]);
   }
 
   /** A record of every name that a step may edit. With `copying`, so may it edit the values that it reads. */
   view(copying: boolean, copies?: Copies): Values {
     if (!this.#journal) {
-      const view = { ...this.values };
+      const record = { ...this.values };
       let count = 0;
       let nested: string[] | undefined;
-      for (const name in view) {
+      for (const name in record) {
         count++;
-        if (copying && typeof view[name] === 'object' && view[name]) (nested ??= []).push(name);
+        if (copying && typeof record[name] === 'object' && record[name]) (nested ??= []).push(name);
       }
-      if (count <= MAX_PLAIN_VIEW) return nested ? lazyRecord(view, nested, copies ?? new Map()) : view;
+      if (count <= MAX_PLAIN_VIEW) {
+        return nested ? (this.#view = lazyView(record, nested, copies ?? new Map())).record : record;
+      }
     }
-    return this.#proxiedView(copying ? (copies ?? new Map()) : undefined);
+    return (this.#view = this.#proxiedView(copying ? (copies ?? new Map()) : undefined)).record;
   }
 
   /** Takes over all that was done to the latest view, deletions too. */
-  commit(view: Values): void {
+  commit(record: Values): void {
     const journal = this.#journal;
-    for (const name of journal ? journal.deleted : Object.keys(this.values)) {
-      if (Object.hasOwn(view, name)) continue;
+    for (const name of journal ? this.#touchedIn(record) : Object.keys(this.values)) {
+      if (Object.hasOwn(record, name)) continue;
       if (journal) this.#remember(journal, name);
       delete this.values[name];
     }
-    this.merge(touchedIn(view));
+    this.merge(record);
+    this.#view = undefined;
   }
 
-  #proxiedView(copies: Copies | undefined): Values {
-    const first: Journal = { before: new Map(), deleted: new Set() };
+  #touchedIn(record: Values): Iterable<string> {
+    return record === this.#view?.record ? this.#view.touched() : Object.keys(record);
+  }
+
+  #proxiedView(copies: Copies | undefined): View {
+    const first: Journal = { before: new Map() };
     if (this.#journal) this.#journal.next = first;
     this.#journal = first;
     const get = (name: string): unknown => {
@@ -98,7 +108,7 @@ export class Workspace {
         at.before.forEach((_, name) => all.push(name));
       return all;
     };
-    return proxiedRecord({ get, names, deleted: first.deleted }, copies);
+    return proxiedView({ get, names }, copies);
   }
 
   #remember({ before }: Journal, name: string): void {

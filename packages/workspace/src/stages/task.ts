@@ -7,6 +7,7 @@ import {
   anIsolation,
   bindInputs,
   bindOutputs,
+  callBound,
   callStep,
   checkOptions,
   childScope,
@@ -72,26 +73,25 @@ export function defineTask(
       patient: outer.patient || !!compensate,
       host: definition.kind === 'workflow' ? run : undefined,
     };
+    let untouched: unknown[] | undefined;
+    const readIfWanted = (wanted: unknown): unknown[] | undefined => {
+      if (!wanted) return undefined;
+      untouched = compensate && readAside(workspace);
+      return read(workspace);
+    };
+    const finish = (result: unknown): void => {
+      // The work is done, so it is undone even if its result turns out not to fit `outputs`.
+      if (compensate) {
+        const value = output.drain && output.names.length === 1 ? (result as unknown[])[0] : result;
+        run.undos.push(undoOf(compensate, value, untouched!, !!definition.isolates, level));
+      }
+      store(result, output, workspace);
+    };
     return runPart(
       scope,
       'task',
-      () =>
-        andThen(!when || callStep(when, readAside(workspace), level), (wanted) =>
-          wanted ? read(workspace) : undefined,
-        ),
-      (args, inner) => {
-        const untouched = compensate && readAside(workspace);
-        return andThen(callStep(definition, args, inner), (returned) =>
-          andThen(output.drain ? output.drain(returned, inner) : returned, (result) => {
-            // The work is done, so it is undone even if its result turns out not to fit `outputs`.
-            if (untouched) {
-              const value = output.drain && output.names.length === 1 ? (result as unknown[])[0] : result;
-              run.undos.push(undoOf(compensate, value, untouched, !!definition.isolates, level));
-            }
-            store(result, output, workspace);
-          }),
-        );
-      },
+      () => andThen(!when || callStep(when, readAside(workspace), level), readIfWanted),
+      (args, inner) => andThen(callBound(definition, args, output, inner), finish),
     );
   };
 
