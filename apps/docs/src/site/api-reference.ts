@@ -74,14 +74,20 @@ export async function generateApiReference(): Promise<{ text: string; link: stri
   }));
 }
 
-/** Drops tables of type parameters that describe none, and lists in one paragraph what is documented elsewhere. */
 function shorten(markdown: string): string {
-  return markdown
-    .replace(/^#+ Type Parameters\n\n\| Type Parameter \|( Default type \|)?\n(\|.*\n)+/gm, '')
-    .replace(
-      /^## References\n[^]*/m,
-      (section) => `## Also exported\n\n${section.match(/\[.*\]\(.*\)/g)?.join(', ')}\n`,
-    );
+  return (
+    markdown
+      // A table of type parameters that describes none of them.
+      .replace(/^#+ Type Parameters\n\n\| Type Parameter \|( Default type \|)?\n(\|.*\n)+/gm, '')
+      .replace(/^#+ Constructors\n/gm, '')
+      // As headings, "Parameters" and its like would crowd the search, and could take a name's anchor.
+      .replace(/^#{4,} ((?!.*\{#).*)$/gm, '**$1**')
+      // Names that another page documents need only a link each.
+      .replace(
+        /^## References\n[^]*/m,
+        (section) => `## Also exported\n\n${section.match(/\[.*\]\(.*\)/g)?.join(', ')}\n`,
+      )
+  );
 }
 
 function publicEntries(): Entry[] {
