@@ -75,8 +75,10 @@ export type {
   Accepted,
   Consumer,
   Given,
+  HasOne,
   NoPorts,
   Producer,
+  SoleInput,
   StreamOf,
   Target,
   Transformer,
@@ -91,4 +93,4 @@ export {
   type SyncWriters,
 } from './streams/sync-stream.js';
 export type { WorkflowLimits } from './wiring/graph.js';
-export type { Input, Output, Pipe, PipeOptions, StreamNode } from './wiring/wiring.types.js';
+export type { Input, Output, Pipe, PipeOptions, StreamNode, TypedPipe } from './wiring/wiring.types.js';

@@ -1,12 +1,12 @@
 import { toDot, type RunOptions } from '@pipeloom/shared';
-import { aCount, aDelay, aName, checkOptions, startRun, STEP } from '@pipeloom/shared/internal';
+import { aCount, aDelay, aName, checkOptions, STEP } from '@pipeloom/shared/internal';
 import { iterate } from './engine/iterate.js';
 import { BLUEPRINT } from './streams/blueprint.js';
 import { somePorts, specsOf, type Ports } from './streams/port.js';
 import type { Accepted, Given, NoPorts, StreamOf, Untyped } from './streams/ports.types.js';
 import type { RunArguments, SoleOutput, WorkflowInputs, WorkflowResult } from './stream-workflow.types.js';
 import type { Graph, WorkflowLimits } from './wiring/graph.js';
-import { createGraph, runInto } from './wiring/launch.js';
+import { createGraph, runGraph } from './wiring/launch.js';
 import { Wiring } from './wiring/wiring.js';
 import type { Input, Output, StreamNode } from './wiring/wiring.types.js';
 
@@ -89,7 +89,7 @@ export class StreamWorkflow<const I extends Ports = NoPorts, const O extends Por
   /** Runs until every stream has ended, and gives an array for each output. */
   run(...args: RunArguments<I>): Promise<WorkflowResult<O>>;
   run(inputs?: unknown, options?: RunOptions): Promise<unknown> {
-    return startRun(this.#graph.definition, [inputs], options);
+    return runGraph(this.#graph, inputs, options);
   }
 
   /**
@@ -98,7 +98,7 @@ export class StreamWorkflow<const I extends Ports = NoPorts, const O extends Por
    */
   stream(...args: RunArguments<I>): AsyncIterableIterator<SoleOutput<O>>;
   stream(inputs?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
-    return iterate((output) => runInto(this.#graph, inputs, options, output));
+    return iterate((output) => runGraph(this.#graph, inputs, options, output));
   }
 
   /** The graph in Graphviz DOT, with port labels. */

@@ -1,7 +1,7 @@
-import { filter, map, reduce, scan, sink, source, withContext } from '@pipeloom/streams';
+import { filter, map, reduce, scan, sink, source, StreamWorkflow, withContext } from '@pipeloom/streams';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { line, recorder } from './support.js';
+import { line, range, recorder, until } from './support.js';
 
 // A plain function is called from a stream's own tight loop. Behind `withContext`, it takes the general path.
 const asItIs = (fn) => fn;
@@ -70,4 +70,16 @@ test('an array with its own iterator is read through it', async () => {
   const items = Object.assign([1, 2], { [Symbol.iterator]: () => ['own'].values() });
   await line([source(items), sink((item) => seen.push(item))]).run();
   expect(seen).toEqual(['own']);
+});
+
+test('a fast path keeps its place when its function reads from a neighbouring connection', async () => {
+  const [items, mapped, read] = [range(600), [], []];
+  const wf = new StreamWorkflow({ ins: ['in'], outs: ['out'] });
+  const neighbour = wf.stream({ in: items });
+  wf.ins.in.pipe(wf.outs.out);
+  wf.ins.in.pipe(map((n) => (read.push(neighbour.next()), n))).pipe(sink((n) => mapped.push(n)));
+  const first = await neighbour.next();
+  await until(() => mapped.length === items.length);
+  expect(mapped).toEqual(items);
+  expect([first, ...(await Promise.all(read))].map(({ value }) => value)).toEqual([...items, undefined]);
 });

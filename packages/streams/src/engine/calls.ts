@@ -93,7 +93,7 @@ export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
         if (sweep && open === 0) {
           const count = Math.min(link.length, stage.credit);
           const room = outs[0]?.room() ?? count;
-          if (room > 0) sweep(link, Math.min(count, room), defer);
+          if (room > 0) sweepLocked(sweep, link, Math.min(count, room));
           else callOne(link);
         } else callOne(link);
         const taken = link.release();
@@ -110,6 +110,18 @@ export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
       }
     },
   };
+
+  // The user's function may read from a neighbouring connection, which could move the items.
+  function sweepLocked(sweep: Sweep, link: Link, count: number): void {
+    const { store } = link;
+    const outlet = outs[0] ?? store;
+    store.locked = outlet.locked = true;
+    try {
+      sweep(link, count, defer);
+    } finally {
+      store.locked = outlet.locked = false;
+    }
+  }
 
   function callOne(link: Link): void {
     const item = link.take();

@@ -30,6 +30,8 @@ export class Outlet {
   sealed = false;
   /** Whether items past the capacity belong to pushes that wait, and so are not yet in the connection. */
   holdsBack = false;
+  /** Keeps the items where they are, while a loop has its place among them in a local variable. */
+  locked = false;
   /** Every connection, and those that still get items. */
   readonly links: Link[] = [];
   readonly live: Link[] = [];
@@ -116,7 +118,7 @@ export class Outlet {
   /** Lets go of the items that every connection has passed, once enough were read to pay for the move. */
   reclaim(read: number): void {
     const { items, tail, live } = this;
-    if ((this.#read += read) * 2 < tail * live.length) return;
+    if ((this.#read += read) * 2 < tail * live.length || this.locked) return;
     this.#read = 0;
     let passed = tail;
     for (const link of live) passed = Math.min(passed, link.head);

@@ -43,18 +43,29 @@ export function iterate<T>(launch: (output: Start) => Promise<unknown>): AsyncIt
     };
   };
 
+  const waitForItem = (): Promise<IteratorResult<T>> => new Promise((resolve) => reads.push(resolve));
+
+  // Streams run before `launch` returns, and may read or leave, so the run and the first read exist by then.
+  const start = (): Promise<IteratorResult<T>> => {
+    const first = waitForItem();
+    let follow!: (launched: Promise<unknown>) => void;
+    abandon((run = new Promise((resolve) => (follow = resolve))));
+    follow(launch(output));
+    if (!stage) endReads();
+    return first;
+  };
+
   return {
     [Symbol.asyncIterator]() {
       return this;
     },
     next() {
-      if (!run && !over) abandon((run = launch(output)));
-      if (!stage?.running)
-        return reads.length > 0 ? new Promise((resolve) => reads.push(resolve)) : outcome();
+      if (!run && !over) return start();
+      if (!stage?.running) return reads.length > 0 ? waitForItem() : outcome();
       const link = reads.length === 0 && stage.spend(1) && stage.ins[0]!.next();
       if (link) return Promise.resolve({ done: false, value: link.shift() as T });
       stage.later();
-      return new Promise((resolve) => reads.push(resolve));
+      return waitForItem();
     },
     return() {
       stage?.host.stopAll();

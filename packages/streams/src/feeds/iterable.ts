@@ -34,7 +34,10 @@ function arrayFeed(input: readonly unknown[], stage: Stage): Feed {
     pump() {
       while (next < input.length) {
         const count = outlet.allow(Math.min(input.length - next, 1024));
-        for (let i = next, end = (next += count); i < end; i++) outlet.put(input[i]);
+        const { items } = outlet;
+        let { tail } = outlet;
+        for (let i = next, end = (next += count); i < end; i++) items[tail++] = input[i];
+        outlet.tail = tail;
         if (count === 0 || !stage.spend(count)) return false;
       }
       return true;

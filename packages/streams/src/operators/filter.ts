@@ -20,12 +20,21 @@ export function filter(test: unknown, options?: MapOptions): Transformer<unknown
   return calling('filter', test, options, { rules: MAP_RULES }, (stage, call, plain) => {
     const outlet = stage.outs[0]!;
     const sweep: Sweep = (link, count, defer) => {
-      while (count-- > 0 && stage.running) {
-        const item = link.take();
-        const kept = call(item);
-        if (kept === false) continue;
-        if (isThenable(kept)) return defer(kept, item);
-        if (kept) outlet.put(item);
+      const { items } = link.store;
+      const kept = outlet.items;
+      let { head } = link;
+      let { tail } = outlet;
+      try {
+        for (const end = head + count; head < end && stage.running;) {
+          const item = items[head++];
+          const verdict = call(item);
+          if (verdict === false) continue;
+          if (verdict !== true && isThenable(verdict)) return defer(verdict, item);
+          if (verdict) kept[tail++] = item;
+        }
+      } finally {
+        link.head = head;
+        outlet.tail = tail;
       }
     };
     const emit = (kept: unknown, item: unknown): boolean => !kept || outlet.offer(item);

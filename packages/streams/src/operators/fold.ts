@@ -23,13 +23,19 @@ export function fold<T, Total>(
     // A function of any number of arguments, such as `Math.max`, would take the index for an item.
     const next: Call = fn.length > 2 ? (sofar, item) => call(sofar, item, index++) : call;
     const sweep: Sweep = (link, count, defer) => {
+      const { items } = link.store;
+      let { head } = link;
       let sofar = total;
-      while (count-- > 0 && stage.running) {
-        sofar = next(sofar, link.take());
-        if (isThenable(sofar)) return defer(sofar, undefined);
-        if (emitsEach) outlet.put(sofar);
+      try {
+        for (const end = head + count; head < end && stage.running;) {
+          sofar = next(sofar, items[head++]);
+          if (typeof sofar !== 'number' && isThenable(sofar)) return defer(sofar, undefined);
+          if (emitsEach) outlet.put(sofar);
+        }
+        total = sofar;
+      } finally {
+        link.head = head;
       }
-      total = sofar;
     };
     const runner = callEach(stage, (item) => next(total, item), {
       emit: (result) => ((total = result), !emitsEach || outlet.offer(result)),

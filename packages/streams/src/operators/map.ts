@@ -20,10 +20,19 @@ export function map(step: unknown, options?: MapOptions): Transformer<unknown, u
   return calling('map', step, options, { rules: MAP_RULES }, (stage, call, plain) => {
     const outlet = stage.outs[0]!;
     const sweep: Sweep = (link, count, defer) => {
-      while (count-- > 0 && stage.running) {
-        const result = call(link.take());
-        if (isThenable(result)) return defer(result, undefined);
-        outlet.put(result);
+      const from = link.store.items;
+      const to = outlet.items;
+      let { head } = link;
+      let { tail } = outlet;
+      try {
+        for (const end = head + count; head < end && stage.running;) {
+          const result = call(from[head++]);
+          if (typeof result !== 'number' && isThenable(result)) return defer(result, undefined);
+          to[tail++] = result;
+        }
+      } finally {
+        link.head = head;
+        outlet.tail = tail;
       }
     };
     return callEach(stage, call, {

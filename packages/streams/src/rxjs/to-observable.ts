@@ -5,7 +5,7 @@ import { callEach } from '../engine/calls.js';
 import type { StreamWorkflow } from '../stream-workflow.js';
 import type { RunArguments, SoleOutput } from '../stream-workflow.types.js';
 import type { Ports } from '../streams/port.js';
-import { runInto } from '../wiring/launch.js';
+import { runGraph } from '../wiring/launch.js';
 import { graphOf } from './graph-of.js';
 
 /**
@@ -28,7 +28,7 @@ export function toObservable(workflow: unknown, inputs?: unknown, options?: RunO
     'toObservable',
   );
   return new Observable((subscriber) => {
-    runInto(graphOf(workflow)!, inputs, options, (stage) => {
+    runGraph(graphOf(workflow)!, inputs, options, (stage) => {
       // The run may emit before `subscribe` returns, so this cannot wait to be the returned teardown.
       const runner = callEach(stage, (item) => subscriber.next(item), { emit: () => true });
       let listening = false;

@@ -97,9 +97,6 @@ function contextFor(stage: Stage, state: unknown): StreamContext<unknown> {
     get path() {
       return pathOf(stage.scope);
     },
-    get [SCOPE]() {
-      return stage.stepScope;
-    },
     state,
     busy<T>(work: PromiseLike<T>): Promise<T> {
       const promise = Promise.resolve(work);
@@ -108,5 +105,6 @@ function contextFor(stage: Stage, state: unknown): StreamContext<unknown> {
       return promise;
     },
   };
+  Object.defineProperty(context, SCOPE, { get: () => stage.stepScope });
   return jobId === undefined ? context : Object.assign(context, { jobId });
 }

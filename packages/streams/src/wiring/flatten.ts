@@ -139,10 +139,13 @@ function loopsOf(stages: readonly PlannedStage[], links: readonly PlannedLink[])
 function checker({ name, schema }: PortSpec, side: Side): Start {
   const code = side === 'input' ? 'INVALID_INPUT' : 'INVALID_OUTPUT';
   const what = `item on its ${side} "${name}"`;
-  return (stage) =>
-    callEach(stage, (item) => parse(schema!, item, code, what, stage.scope), {
+  return (stage) => {
+    // A check that is under way is awaited like any other call, so it needs no listener on the run's signal.
+    const scope = { ...stage.scope, signal: undefined };
+    return callEach(stage, (item) => parse(schema!, item, code, what, scope), {
       emit: (parsed) => stage.outs[0]!.offer(parsed),
     });
+  };
 }
 
 function checkConnected(graph: Graph, path: string[]): void {

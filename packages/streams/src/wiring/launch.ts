@@ -1,10 +1,13 @@
 import { PipelineError, type RunOptions } from '@pipeloom/shared';
 import {
+  checkRun,
+  failure,
   invalidDefinition,
   listNames,
+  nameOf,
   observed,
   preview,
-  startRun,
+  rootScope,
   suggest,
   type Scope,
 } from '@pipeloom/shared/internal';
@@ -43,18 +46,23 @@ export function createGraph(outline: Pick<Graph, 'name' | 'ins' | 'outs' | 'limi
   return graph;
 }
 
-/** Runs a workflow with `output` at its one output, in place of the array that would collect it. */
-export function runInto(
+/**
+ * Starts a run. `output` stands at the workflow's one output, in place of the array that would collect it.
+ * Unlike `startRun`, it makes no signal of its own: streams have theirs, so the caller's never reaches a step.
+ */
+export async function runGraph(
   graph: Graph,
   inputs: unknown,
   options: RunOptions | undefined,
-  output: Start,
+  output?: Start,
 ): Promise<unknown> {
-  return startRun(
-    { ...graph.definition, call: (args, scope) => call(graph, args, scope, output) },
-    [inputs],
-    options,
-  );
+  const root = rootScope(nameOf(graph.definition), options, false);
+  checkRun(graph.definition, root);
+  try {
+    return await call(graph, [inputs], root, output);
+  } catch (error) {
+    throw failure(error, root);
+  }
 }
 
 function call(graph: Graph, args: readonly unknown[], scope: Scope, output?: Start): unknown {
@@ -74,8 +82,8 @@ function launch(graph: Graph, inputs: unknown, scope: Scope, output?: Start): Pr
     return items;
   });
   return new Promise((resolve, reject) => {
-    new Run(graph.plan(), ports, scope, (failure) =>
-      failure ? reject(failure.error) : resolve(result),
+    new Run(graph.plan(), ports, scope, (failed) =>
+      failed ? reject(failed.error) : resolve(result),
     ).start();
   });
 }
