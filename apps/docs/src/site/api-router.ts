@@ -18,7 +18,8 @@ export class ApiRouter extends ModuleRouter {
     const anchor = slug(target.name) + (yields ? '-type' : '');
     const place = (reflection: DeclarationReflection, id: string): void => {
       this.anchors.set(reflection, id);
-      this.fullUrls.set(reflection, `${page}#${id}`);
+      // Not every kind of member is written with its anchor, so links to those lead to their owner.
+      this.fullUrls.set(reflection, `${page}#${reflection.kindOf(ReflectionKind.Method) ? id : anchor}`);
     };
     place(target, anchor);
     // A static member and an instance's may have one name, and the first gets the anchor.
