@@ -1,4 +1,5 @@
 import js from '@eslint/js';
+import pipeloom from '@pipeloom/eslint-plugin';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
@@ -28,4 +29,5 @@ export default defineConfig(
     files: ['{packages,apps}/*/src/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  { files: ['apps/demo/src/**/*.ts', 'apps/docs/examples/**/*.ts'], extends: [pipeloom.configs.recommended] },
 );
