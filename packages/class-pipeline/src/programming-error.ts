@@ -21,6 +21,8 @@ export class ProgrammingError extends PipelineError {
 /** Makes a `ProgrammingError` of an error that the core has just made for a broken rule. */
 export function asProgrammingError(error: unknown): unknown {
   if (!isPipelineError(error) || !/^(INVALID|MISSING|NOT_SYNC|LIMIT)/.test(error.code)) return error;
+  // An error of the user's own subclass must stay one.
+  if (Object.getPrototypeOf(Object.getPrototypeOf(error)) !== Error.prototype) return error;
   error.stack = error.stack?.replace(/^Pipeline/, 'Programming');
   return Object.setPrototypeOf(error, ProgrammingError.prototype);
 }

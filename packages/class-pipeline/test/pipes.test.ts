@@ -75,6 +75,12 @@ describe('a pipe', () => {
     }
   });
 
+  test('that throws its own subclass of PipelineError keeps that class', async () => {
+    class Refusal extends PipelineError {}
+    const refuse = () => Promise.reject(new Refusal('INVALID_INPUT', 'is closed.'));
+    await expect(pipelineOf({ refuse }).run()).rejects.toBeInstanceOf(Refusal);
+  });
+
   test('may pass its context to another run, which continues its path', async () => {
     const Inner = pipelineOf({ bad: ({ absent }) => absent });
     const error = await expectBroken(

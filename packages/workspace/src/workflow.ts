@@ -23,12 +23,12 @@ import { defineTask } from './stages/task.js';
 import type {
   After,
   AtPoint,
-  InputsOf,
   Listed,
   ModelArguments,
   ModelFits,
   ModelStores,
   NotSeveral,
+  Offered,
   PointOf,
   ResultOf,
   RunParameters,
@@ -89,15 +89,10 @@ export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Outpu
   }
 
   /** Adds a function as the next task, and returns this workflow. A later task may replace a name. */
-  addTask<
-    Result,
-    const Inputs extends InputsOf<Names> = '*',
-    const Outputs extends Binding = '*',
-    Wanted = never,
-  >(
+  addTask<Result, const Inputs extends Binding = '*', const Outputs extends Binding = '*', Wanted = never>(
     step: TaskFunction<Names, Inputs, Outputs, Result>,
     options?: TaskOptions<
-      Inputs,
+      Inputs | Offered<Names>,
       Outputs,
       Fixed<BoundArguments<Names, Inputs>>,
       Drained<Awaited<Fixed<Result>>, Outputs>,
@@ -109,12 +104,12 @@ export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Outpu
   addTask<
     Result extends Listed,
     const Outputs extends readonly string[],
-    const Inputs extends InputsOf<Names> = '*',
+    const Inputs extends Binding = '*',
     Wanted = never,
   >(
     step: TaskFunction<Names, Inputs, Outputs, Result>,
     options: TaskOptions<
-      Inputs,
+      Inputs | Offered<Names>,
       Outputs,
       Fixed<BoundArguments<Names, Inputs>>,
       Drained<Awaited<Fixed<Result>>, Outputs>,
@@ -124,12 +119,18 @@ export class Workflow<Input = OpenRecord, Names = Input, Points = Nothing, Outpu
   /** Adds a model as the next task: a workflow, a class pipeline, a stream workflow or a step of your own. */
   addTask<
     S extends Model,
-    const Inputs extends InputsOf<Names> = '*',
+    const Inputs extends Binding = '*',
     const Outputs extends Binding = '*',
     Wanted = never,
   >(
     step: S & NoInfer<ModelFits<Names, S, Inputs, Outputs>>,
-    options?: TaskOptions<Inputs, Outputs, Fixed<ModelArguments<Names, S, Inputs>>, OutputOf<S>, Wanted>,
+    options?: TaskOptions<
+      Inputs | Offered<Names>,
+      Outputs,
+      Fixed<ModelArguments<Names, S, Inputs>>,
+      OutputOf<S>,
+      Wanted
+    >,
   ): Workflow<Input, After<Names, ModelStores<S, Outputs>, Wanted>, Points, Output>;
   addTask(step: unknown, options?: object): unknown {
     const blueprint = this.#blueprint;

@@ -1,4 +1,4 @@
-import type { Binding, InputOf, Model, OpenRecord, OutputOf, RunOptions } from '@pipeloom/shared';
+import type { InputOf, Model, OpenRecord, OutputOf, RunOptions } from '@pipeloom/shared';
 import type {
   BoundArguments,
   BoundRecord,
@@ -16,8 +16,8 @@ import type {
   Whole,
 } from '@pipeloom/shared/internal';
 
-/** `inputs`, with the names of `W` for an editor to offer. Any other is let in, to be refused in a sentence. */
-export type InputsOf<W> = Binding<(keyof W & string) | (string & {})>;
+/** The names of `W`, for an editor to offer. As the constraint of `Inputs` they would make a chain slow to check. */
+export type Offered<W> = IsOpen<W> extends true ? never : (keyof W & string) | readonly (keyof W & string)[];
 
 /** Sends a task with several outputs on to the overload that reads its result as a tuple. */
 export type NotSeveral<Outputs> = Unless<
