@@ -1,5 +1,6 @@
 import { transformerTwoslash } from '@shikijs/vitepress-twoslash';
 import { defineConfig } from 'vitepress';
+import manifest from '../package.json' with { type: 'json' };
 import { generateApiReference } from '../src/site/api-reference.js';
 import { benchmarksPlugin } from '../src/site/benchmarks-plugin.js';
 import { bundlePlayground } from '../src/site/bundle-playground.js';
@@ -32,6 +33,12 @@ export default defineConfig({
   },
   vite: {
     define: { PLAYGROUND_FOLDER: JSON.stringify(playground) },
+    // The development server would find these at their first use, and then reload the page in mid-run.
+    optimizeDeps: {
+      include: Object.keys(manifest.devDependencies).filter((name) =>
+        /^@(codemirror|lezer|dagrejs)\//.test(name),
+      ),
+    },
     // The search index is large, and only loaded when the search opens.
     build: { chunkSizeWarningLimit: 2000 },
   },
