@@ -19,6 +19,7 @@ export {
   type InputOf,
   type Model,
   type Observer,
+  type OpenRecord,
   type OutputOf,
   type PipelineErrorOptions,
   type PipelineEvent,
@@ -38,7 +39,8 @@ export {
   type StreamMetrics,
 } from '@pipeloom/shared';
 export type { Overflow } from './feeds/feed.js';
-export type { NodeReadable, NodeStream } from './feeds/node-readable.js';
+export type { NodeReadable } from './feeds/node-readable.js';
+export type { NodeStream } from './feeds/node-stream.js';
 export type { Subscribable } from './feeds/observable.js';
 export type { ItemOf, Items, SourceInput } from './feeds/source.types.js';
 export { batch, type BatchOptions } from './operators/batch.js';
@@ -58,6 +60,7 @@ export { route } from './operators/route.js';
 export { scan } from './operators/scan.js';
 export { sink } from './operators/sink.js';
 export { source, type SourceOptions } from './operators/source.js';
+export type { ItemFor, ItemStep } from './operators/step.types.js';
 export { take } from './operators/take.js';
 export { tap } from './operators/tap.js';
 export { through, type NodeTransform, type WebTransform } from './operators/through.js';
@@ -73,6 +76,7 @@ export type { StreamContext, StreamDeclaration } from './streams/declaration.js'
 export { port, type Port, type Ports } from './streams/port.js';
 export type {
   Accepted,
+  Addable,
   Consumer,
   Given,
   HasOne,
@@ -93,4 +97,4 @@ export {
   type SyncWriters,
 } from './streams/sync-stream.js';
 export type { WorkflowLimits } from './wiring/graph.js';
-export type { Input, Output, Pipe, PipeOptions, StreamNode, TypedPipe } from './wiring/wiring.types.js';
+export type { Input, Output, Pipe, PipeOptions, StreamNode } from './wiring/wiring.types.js';

@@ -3,7 +3,7 @@ import { aCount, aDelay, aName, checkOptions, STEP } from '@pipeloom/shared/inte
 import { iterate } from './engine/iterate.js';
 import { BLUEPRINT } from './streams/blueprint.js';
 import { somePorts, specsOf, type Ports } from './streams/port.js';
-import type { Accepted, Given, NoPorts, StreamOf, Untyped } from './streams/ports.types.js';
+import type { Accepted, Addable, Given, NoPorts, StreamOf } from './streams/ports.types.js';
 import type { RunArguments, SoleOutput, WorkflowInputs, WorkflowResult } from './stream-workflow.types.js';
 import type { Graph, WorkflowLimits } from './wiring/graph.js';
 import { createGraph, runGraph } from './wiring/launch.js';
@@ -39,14 +39,14 @@ export class StreamWorkflow<const I extends Ports = NoPorts, const O extends Por
     readonly record: true;
   };
   /** For the compiler alone. */
-  declare readonly '~ports': StreamOf<Accepted<I>, Given<O, Untyped>>['~ports'];
+  declare readonly '~ports': StreamOf<Accepted<I>, Given<O>>['~ports'];
   /** For the compiler alone. */
   declare readonly '~stream': true;
 
   /** Its name in paths, events and diagrams. */
   readonly name: string;
   /** Its inputs, to pipe from. */
-  readonly ins: { readonly [K in keyof Given<I, Untyped>]: Output<Given<I, Untyped>[K]> };
+  readonly ins: { readonly [K in keyof Given<I>]: Output<Given<I>[K]> };
   /** Its outputs, to pipe to. */
   readonly outs: { readonly [K in keyof Accepted<O>]: Input<Accepted<O>[K]> };
   readonly #graph: Graph;
@@ -80,7 +80,7 @@ export class StreamWorkflow<const I extends Ports = NoPorts, const O extends Por
    * its own state.
    */
   addStream<Ins, Outs>(
-    stream: StreamOf<Ins, Outs, never>,
+    stream: Addable<Ins, Outs>,
     options?: { readonly name?: string | undefined },
   ): StreamNode<Ins, Outs> {
     return this.#wiring.add(stream, options) as unknown as StreamNode<Ins, Outs>;

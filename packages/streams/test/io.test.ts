@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough, Readable, Transform, Writable } from 'node:stream';
 import { createGunzip, createGzip } from 'node:zlib';
-import { discard, lines, map, sink, source, take, through, writeTo } from '@pipeloom/streams';
+import { discard, lines, map, sink, source, take, through, withContext, writeTo } from '@pipeloom/streams';
 import * as rx from 'rxjs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { chain, counter, failAfter, gate, line, pass, range, rejection, thrown, turns } from './support.js';
@@ -74,6 +74,13 @@ describe('source', () => {
       false,
       false,
     ]);
+  });
+
+  test("gives a withContext step the stream's own signal", async () => {
+    let context;
+    const make = withContext((given) => ((context = given), counter()));
+    expect(await pass(make, take(1))).toEqual([1]);
+    expect(context).toMatchObject({ path: ['wf', 'in'], signal: { aborted: true } });
   });
 
   test('closes a source that arrives after the stop', async () => {
@@ -165,6 +172,15 @@ describe('writeTo', () => {
     await line([source(['']), writeTo(process.stdout)]).run();
     await rejection(line([source(failAfter([''], 'no')), writeTo(process.stdout)]).run());
     expect(process.stdout).toMatchObject({ writableEnded: false, destroyed: false });
+    expect(process.stdout.listenerCount('error')).toBe(listeners);
+  });
+
+  test('lets go of standard output after a failure, also under fake timers', async () => {
+    const listeners = process.stdout.listenerCount('error');
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const run = line([source(failAfter([], 'no')), writeTo(process.stdout)]).run();
+    expect(await rejection(run)).toMatchObject({ cause: 'no' });
     expect(process.stdout.listenerCount('error')).toBe(listeners);
   });
 

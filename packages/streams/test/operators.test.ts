@@ -123,8 +123,25 @@ test('scan and reduce start each run from their own copy of the seed', async () 
   expect(seed).toEqual({ all: [] });
 });
 
-test('reduce gives the index only to a function that declares it', async () => {
+test('Math.max and its like do not take the index for an item', async () => {
   expect(await pass([-3, -2, -5], reduce(Math.max, -9))).toEqual([-2]);
+  expect(await pass([7, 5, 6], scan(Math.min, 9))).toEqual([7, 5, 5]);
+  expect(await pass([3, 4], reduce(Math.hypot, 0))).toEqual([5]);
+});
+
+test('a reducer gets the index, however it declares its parameters', async () => {
+  expect(
+    await pass(
+      [...'ab'],
+      scan((_, item, index = -1) => item + index, ''),
+    ),
+  ).toEqual(['a0', 'b1']);
+  expect(
+    await pass(
+      [...'ab'],
+      reduce((...args) => args.join(''), ''),
+    ),
+  ).toEqual(['a0b1']);
   expect(
     await pass(
       [...'ab'],

@@ -245,6 +245,19 @@ test('random graphs give what plain arrays give, and close every source once', a
   );
 });
 
+test('random graphs do so too with more items than the default capacity', async () => {
+  await fc.assert(
+    fc.asyncProperty(graphs, async (graph) => {
+      const sources = graph.sources.map((spec) => ({ ...spec, items: range(20).flatMap(() => spec.items) }));
+      const built = build({ ...graph, sources, capacity: 256 });
+      await built.wf.run();
+      expect(built.ends.filter(({ sawEnd }) => !sawEnd)).toEqual([]);
+      expectAgreement(built, recorder());
+    }),
+    { ...options, numRuns: options.numRuns / 10 },
+  );
+});
+
 test.for(['failure', 'abort'])(
   'an injected %s ends a random graph, and never looks like its end',
   async (fault) => {

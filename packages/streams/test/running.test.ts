@@ -14,6 +14,7 @@ import {
   SyncStream,
   take,
   tap,
+  tryMap,
   withContext,
   zip,
 } from '@pipeloom/streams';
@@ -191,6 +192,48 @@ describe('early finish', () => {
     expect(rest).toEqual(range(5));
   });
 
+  test.for([
+    ['partition', () => partition((n) => n < 900)],
+    [
+      'a Stream',
+      () =>
+        stream(
+          async (ins, outs) => {
+            for await (const n of ins.in) await outs[n < 900 ? 'pass' : 'fail'].push(n);
+          },
+          { outs: ['pass', 'fail'] },
+        ),
+    ],
+    [
+      'a SyncStream',
+      () =>
+        new SyncStream({
+          ins: ['in'],
+          outs: ['pass', 'fail'],
+          run(ins, outs) {
+            for (const n of ins.in) if (!outs[n < 900 ? 'pass' : 'fail'].push(n)) break;
+          },
+        }),
+    ],
+  ])('of a reader that leaves its connection full lets %s go on', async ([, make]) => {
+    for (const capacity of [256, 400]) {
+      const wf = new StreamWorkflow({ ins: ['n'], outs: ['rest'], capacity });
+      const { outs } = wf.ins.n.pipe(make());
+      outs.pass.pipe(stream(() => turns(50), { outs: [] }));
+      outs.fail.pipe(wf.outs.rest);
+      expect(await wf.run({ n: range(1000) })).toEqual({ rest: range(100, 900) });
+    }
+  });
+
+  test('of one output does not keep a slow item of another from its turn', async () => {
+    const wf = new StreamWorkflow({ ins: ['n'], outs: ['ok'] });
+    const slowFirst = (n) => (n === 0 ? turns(50).then(() => n) : n);
+    const { outs } = wf.ins.n.pipe(tryMap(slowFirst, { concurrency: 2 }));
+    outs.ok.pipe(wf.outs.ok);
+    outs.failed.pipe(take(0)).pipe(discard());
+    expect(await wf.run({ n: range(1000) })).toEqual({ ok: range(1000) });
+  });
+
   test('stops a loop whose sink has finished', async () => {
     const wf = new StreamWorkflow({ ins: ['n'], outs: ['out'] });
     const head = wf.ins.n.pipe(map((n) => n));
@@ -229,7 +272,6 @@ describe('failure', () => {
 
   test.for([
     ['reduce', () => reduce((a, b) => a + b, 0)],
-    ['batch', () => batch({ size: 5 })],
     [
       'a stream that swallows it',
       () => stream((ins, outs) => copy(ins, { out: { push() {} } }).catch(() => outs.out.close())),
@@ -240,6 +282,23 @@ describe('failure', () => {
     const error = await rejection(line([source(failAfter([1, 2], 'no')), make(), last]).run());
     expect(error).toMatchObject({ cause: 'no', suppressed: [] });
     expect(seen).toEqual([]);
+  });
+
+  test.for([{ size: 2 }, { size: 2, maxWaitMs: 1e6 }])('follows the short batch of %o', async (options) => {
+    const seen = [];
+    const last = stream(
+      async (ins) => {
+        for await (const items of ins.in) seen.push(items);
+        seen.push('the end');
+      },
+      { outs: [] },
+    );
+    const streams = [source(failAfter([1, 2, 3], 'no')), batch(options), last];
+    expect(await rejection(line(streams, { capacity: 1 }).run())).toMatchObject({
+      cause: 'no',
+      suppressed: [],
+    });
+    expect(seen).toEqual([[1, 2], [3]]);
   });
 
   test('keeps the results that were finished before it', async () => {

@@ -33,6 +33,7 @@ import {
   type Output,
   type PipelineError,
   type Readers,
+  type Step,
   type Writers,
 } from '@pipeloom/streams';
 import { fromOperator, toObservable, toOperator } from '@pipeloom/streams/rxjs';
@@ -125,6 +126,15 @@ n.pipe(wf.addStream(zip<{ a: number; b: string }>(['a', 'b'])).ins.a).pipe(map((
 n.pipe(wf.addStream(zip(['a', 'b'])).ins.a).pipe(map((row: { a: number }) => row.a));
 n.pipe(wf.addStream(mergeSorted(['a', 'b'], (p: number, q: number) => p - q)).ins.b).pipe(map((x) => x + 1));
 
+// A stream that is added before it is piped to has the types of its own function.
+expectTypeOf(itemOf(wf.addStream(filter((x: number) => x > 0)).outs.out)).toEqualTypeOf<number>();
+expectTypeOf(itemOf(wf.addStream(tap((x: number) => x)).outs.out)).toEqualTypeOf<number>();
+expectTypeOf(itemOf(wf.addStream(partition((x: number) => x > 0)).outs.fail)).toEqualTypeOf<number>();
+n.pipe(wf.addStream(take(3)));
+n.pipe(wf.addStream(batch({ size: 2 })));
+n.pipe(wf.addStream(validate(z.string())));
+n.pipe(wf.addStream(sink((x) => console.log(x))));
+
 // Sources and writables.
 expectTypeOf(itemOf(wf.addStream(source([1])).outs.out)).toEqualTypeOf<number>();
 expectTypeOf(itemOf(wf.addStream(source(rx.of('a'))).outs.out)).toEqualTypeOf<string>();
@@ -176,13 +186,77 @@ n.pipe(
 // @ts-expect-error A SyncStream cannot await.
 new SyncStream({ async run() {} });
 
-// Bare names are untyped: their items read as unknown, and fit any input.
+// Bare names are untyped: their items can be used as anything, and fit any input.
 class Bare extends Stream {
   static IN = ['a'];
   static OUT = ['b'];
 }
 n.pipe(new Bare()).pipe(wf.outs.text);
-n.pipe(new Stream({ ins: ['a'], outs: ['b'] })).pipe(map((x) => expectTypeOf(x).toBeUnknown()));
+n.pipe(new Stream({ ins: ['a'], outs: ['b'] })).pipe(map((x) => expectTypeOf(x).toBeAny()));
+const open = new StreamWorkflow({ ins: ['a'], outs: ['b'] });
+open.ins.a
+  .pipe(filter((x) => x > 1))
+  .pipe(tap((x) => x.toFixed()))
+  .pipe(take(3))
+  .pipe(map((x) => x * 2))
+  .pipe(open.outs.b);
+open.ins.a.pipe(reduce((sum, x) => sum + x, 0)).pipe(open.outs.b);
+open.ins.a
+  .pipe(batch({ size: 2 }))
+  .pipe(flatMap((items) => items.map((x) => x * 2)))
+  .pipe(open.outs.b);
+open.ins.a.pipe(partition((x) => x % 2 === 0)).outs.fail.pipe(map((x) => x * 2));
+open.ins.a.pipe(tryMap((x) => x.name)).outs.failed.pipe(sink(({ item }) => item.name));
+open.ins.a.pipe(route(['low'], (x) => x.kind)).outs.low.pipe(sink((x) => x.name));
+open.ins.a.pipe(map(model));
+open.ins.a.pipe(open.addStream(zip(['p', 'q'])).ins.p).pipe(map(({ p, q }) => p + q));
+open.ins.a.pipe(open.addStream(mergeSorted(['p', 'q'], (p, q) => p - q)).ins.p).pipe(map((x) => x + 1));
+open.ins.a.pipe(through(() => createGunzip())).pipe(map((chunk) => chunk.length));
+void open.run({ a: [1] }).then(({ b }) => b.map((x) => x + 1));
+// @ts-expect-error The names are still known.
+open.ins.a.pipe(open.outs.c);
+new Stream({
+  ins: ['a'],
+  outs: ['b'],
+  async run(ins, outs) {
+    for await (const x of ins.a) await outs.b.push(x * (await ins.a.pop()));
+  },
+});
+new SyncStream({
+  ins: ['a'],
+  outs: ['b'],
+  run(ins, outs, { state }) {
+    for (const x of ins.a) outs.b.push((state.sum = (state.sum ?? 0) + x));
+  },
+});
+class Twice extends Stream {
+  static IN = ['a'];
+  static OUT = ['b'];
+  async run(ins: Readers<['a']>, outs: Writers<['b']>) {
+    for await (const x of ins.a) await outs.b.push(x * 2);
+  }
+}
+n.pipe(new Twice())
+  .pipe(map((x) => x + 1))
+  .pipe(wf.outs.text);
+
+// A step may be a function or a model, and which one need not be known.
+declare const either: typeof model | ((value: number | string) => Promise<string[]>);
+declare const anyStep: Step;
+expectTypeOf(itemOf(n.pipe(map(either)).outs.out)).toEqualTypeOf<string[]>();
+expectTypeOf(itemOf(n.pipe(tryMap(either)).outs.ok)).toEqualTypeOf<string[]>();
+expectTypeOf(itemOf(n.pipe(partition(either)).outs.pass)).toEqualTypeOf<number>();
+expectTypeOf(rx.of(1).pipe(toOperator(either))).toEqualTypeOf<rx.Observable<string[]>>();
+n.pipe(tap(either)).pipe(filter(either)).pipe(flatMap(either)).pipe(wf.outs.text);
+n.pipe(sink(either));
+n.pipe(route(['low'], model as typeof model | (() => 'low')));
+n.pipe(map(anyStep)).pipe(sink(anyStep));
+// @ts-expect-error The model takes no string, though the function does.
+n.pipe(map(String)).pipe(map(either));
+// @ts-expect-error A step gets one argument.
+n.pipe(map((a: number, b: number) => a + b));
+// @ts-expect-error A number has no items.
+n.pipe(flatMap((x: number) => x));
 
 // Runs, nesting and RxJS.
 expectTypeOf(wf.run({ n: [1] })).resolves.toEqualTypeOf<{ text: string[] }>();

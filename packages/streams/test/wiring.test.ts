@@ -207,3 +207,13 @@ describe('10,000 streams', () => {
     expect(await wf.run({ in: [2] })).toEqual({ out: [2, 1, 0] });
   });
 });
+
+test('pipe refuses a second stream in place of its options', () => {
+  const wf = new StreamWorkflow({ name: 'wf', ins: ['in'], outs: ['out'] });
+  for (const second of [map(String), wf.outs.out]) {
+    expect(thrown(() => wf.ins.in.pipe(map(Number), second))).toMatchObject({
+      code: 'INVALID_DEFINITION',
+      message: expect.stringContaining('pipe(a).pipe(b)'),
+    });
+  }
+});

@@ -1,4 +1,12 @@
-import { isThenable, observed, Queue, type Definition, type Scope } from '@pipeloom/shared/internal';
+import {
+  contextOf,
+  definitionOf,
+  isThenable,
+  observed,
+  Queue,
+  type Definition,
+  type Scope,
+} from '@pipeloom/shared/internal';
 import type { Link } from './connection.js';
 import type { Runner, Stage } from './stage.js';
 
@@ -9,6 +17,11 @@ export function callerOf(step: Definition, stage: Stage): Call {
   // Not `runStep`, which would leave a function behind at once: a stopped stream waits for its clean-up.
   if (!stage.scope.observer?.items) return step.fn ?? ((...args) => step.call(args, stage.stepScope));
   return (...args) => observed(stage.stepScope, 'item', args, (scope: Scope) => step.call(args, scope));
+}
+
+/** Calls a function that makes a source or a writable. It may be a step that wants the stream's scope too. */
+export function makeFor({ stepScope }: Stage, make: unknown): unknown {
+  return definitionOf(make).call([contextOf(stepScope)], stepScope);
 }
 
 /** What a stream does with the results of its calls. */

@@ -55,7 +55,8 @@ export class Outlet {
 
   /** How many more items fit. It is negative when too many were put. */
   room(): number {
-    let limit = DEFAULT_CAPACITY;
+    // With no reader left, items are dropped at each flush, so only those since then take up room.
+    let limit = this.#flushed - this.base + DEFAULT_CAPACITY;
     let slowest: Link | undefined;
     for (const link of this.live) {
       if (slowest && link.head + link.capacity > limit) continue;
@@ -70,7 +71,7 @@ export class Outlet {
   wait(): void {
     this.owner.blockedOn = this;
     if (this.#slowest) this.#slowest.awaited = true;
-    else this.owner.later();
+    else if (this.#flushed < this.count) this.owner.later();
   }
 
   /** How many of `wanted` items fit. If none does, it waits. */

@@ -31,6 +31,11 @@ export function afterTurn(callback: () => void): void {
   if (!cancel) request();
 }
 
+/** Resolves after a turn, even if every run has ended by then. It needs Node. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => post(resolve));
+}
+
 /** Counts a run in, and gives the time. */
 export function enterRun(): number {
   return runs++ === 0 ? (since = clock.now()) : tick();

@@ -1,5 +1,3 @@
-import type { Stage } from '../engine/stage.js';
-
 /** Brings the items of something iterable into a stream's first output. */
 export interface Feed {
   /** Emits what it can, and says whether that was all. If not, it has the stream called again. */
@@ -10,5 +8,3 @@ export interface Feed {
 
 /** What happens to an Observable's items once `maxCapacity` of them are waiting. */
 export type Overflow = 'error' | 'dropOldest' | 'dropNewest';
-
-export type OpenFeed<Input> = (input: Input, stage: Stage, overflow?: Overflow) => Feed;

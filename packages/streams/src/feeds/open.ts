@@ -1,16 +1,18 @@
-import { PipelineError, type StepContext } from '@pipeloom/shared';
-import { contextOf, isThenable, preview } from '@pipeloom/shared/internal';
+import { PipelineError } from '@pipeloom/shared';
+import { isThenable, preview } from '@pipeloom/shared/internal';
+import { makeFor } from '../engine/calls.js';
 import type { Runner, Stage } from '../engine/stage.js';
 import { asyncIterableFeed, webReadableFeed } from './async-iterable.js';
-import type { Feed, OpenFeed, Overflow } from './feed.js';
+import type { Feed, Overflow } from './feed.js';
 import { iterableFeed } from './iterable.js';
 import { nodeReadableFeed } from './node-readable.js';
 import { observableFeed, type Subscribable } from './observable.js';
 
 type Code = 'INVALID_INPUT' | 'INVALID_OUTPUT';
+type OpenFeed = (input: never, stage: Stage, overflow?: Overflow) => Feed;
 
 /** The one place that tells the kinds of source apart. */
-function openerOf(input: unknown): OpenFeed<never> | undefined {
+function openerOf(input: unknown): OpenFeed | undefined {
   if (typeof input !== 'object' || input === null) return undefined;
   const has = (method: PropertyKey): boolean => typeof Reflect.get(input, method) === 'function';
   if (has(Symbol.iterator)) return isBytes(input) || input instanceof String ? undefined : iterableFeed;
@@ -22,7 +24,7 @@ function openerOf(input: unknown): OpenFeed<never> | undefined {
   const key = [(Symbol as { observable?: symbol }).observable ?? '@@observable', '@@observable'].find(has);
   return (key &&
     ((interop: Record<PropertyKey, () => Subscribable<unknown>>, stage, overflow) =>
-      observableFeed(interop[key]!(), stage, overflow))) as OpenFeed<never> | undefined;
+      observableFeed(interop[key]!(), stage, overflow))) as OpenFeed | undefined;
 }
 
 function isBytes(input: object): boolean {
@@ -68,8 +70,7 @@ export function emitSource(stage: Stage, input: unknown, overflow?: Overflow): R
   let opened = false;
   const open = (): Feed => {
     opened = true;
-    const source = made ? (input as (context: StepContext) => unknown)(contextOf(stage.stepScope)) : input;
-    return openFeed(source, stage, 'INVALID_INPUT', overflow);
+    return openFeed(made ? makeFor(stage, input) : input, stage, 'INVALID_INPUT', overflow);
   };
   return {
     pump() {

@@ -12,8 +12,8 @@ export interface BatchOptions extends NameOptions {
 }
 
 /**
- * Gathers items into arrays. It never emits an empty one, and keeps the last short one. A failure is no end, so
- * it does not release a short batch.
+ * Gathers items into arrays. It never emits an empty one, and keeps the last short one. After a failure
+ * upstream, the items that it holds leave as a short batch, and the failure follows them.
  */
 export function batch<T>(options: BatchOptions): Transformer<T, T[]> {
   const { size, maxWaitMs } = options ?? {};
@@ -53,7 +53,7 @@ function gather(stage: Stage, size: number, maxWaitMs: number | undefined): Runn
         // A batch that is only waiting for room takes no more, so `maxWaitMs` alone is bounded too.
         if (!overdue) fill();
         if (items.length === 0) return void (inlet.done && stage.finish());
-        if (items.length < size && !overdue && !inlet.done) break;
+        if (items.length < size && !overdue && inlet.open > 0) break;
         stopTimer();
         if (!outlet.offer(items)) return;
         [items, overdue] = [[], false];

@@ -1,8 +1,8 @@
-import type { InputOf, Model } from '@pipeloom/shared';
 import { isThenable } from '@pipeloom/shared/internal';
 import { callEach, type Sweep } from '../engine/calls.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /** Passes on the items for which a test, sync or async, is truthy. A type guard narrows them. */
 export function filter<T, Kept extends T>(
@@ -11,7 +11,7 @@ export function filter<T, Kept extends T>(
 ): Transformer<T, Kept>;
 export function filter<T>(test: (item: NoInfer<T>) => unknown, options?: MapOptions): Transformer<T, T>;
 export function filter<T>(test: (item: T) => unknown, options?: MapOptions): Transformer<T, T>;
-export function filter<S extends Model, T extends InputOf<S> = InputOf<S>>(
+export function filter<S extends ItemStep, T extends ItemFor<S> = ItemFor<S>>(
   test: S,
   options?: MapOptions,
 ): Transformer<T, T>;

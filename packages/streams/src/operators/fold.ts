@@ -3,7 +3,7 @@ import { callEach, type Call, type Sweep } from '../engine/calls.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, type NameOptions } from './built-in.js';
 
-/** Gives the next total, from the total so far, an item, and the item's place if it declares that parameter. */
+/** Gives the next total, from the total so far, an item, and the item's place from 0. */
 export type Reducer<Total, T> = (total: Total, item: T, index: number) => Total | PromiseLike<Total>;
 
 /** `scan`, which emits each total, and `reduce`, which emits the last. */
@@ -20,8 +20,7 @@ export function fold<T, Total>(
     let total: unknown;
     let index = 0;
     let seeded = false;
-    // A function of any number of arguments, such as `Math.max`, would take the index for an item.
-    const next: Call = fn.length > 2 ? (sofar, item) => call(sofar, item, index++) : call;
+    const next: Call = takesNumbersOnly(fn) ? call : (sofar, item) => call(sofar, item, index++);
     const sweep: Sweep = (link, count, defer) => {
       const { items } = link.store;
       let { head } = link;
@@ -49,4 +48,9 @@ export function fold<T, Total>(
       },
     };
   });
+}
+
+/** These fit the type of a reducer, but would take the index for one more item and give a wrong total. */
+function takesNumbersOnly(fn: unknown): boolean {
+  return fn === Math.max || fn === Math.min || fn === Math.hypot;
 }

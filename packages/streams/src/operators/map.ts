@@ -1,8 +1,9 @@
-import type { InputOf, Model, OutputOf } from '@pipeloom/shared';
+import type { OutputOf } from '@pipeloom/shared';
 import { isThenable } from '@pipeloom/shared/internal';
 import { callEach, type Sweep } from '../engine/calls.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /**
  * Emits the result of a step for each item. With `concurrency`, a slow item does not idle the other slots, as
@@ -14,7 +15,7 @@ import { calling, MAP_RULES, type MapOptions } from './built-in.js';
  * ```
  */
 export function map<In, Out>(step: (item: In) => Out, options?: MapOptions): Transformer<In, Awaited<Out>>;
-export function map<S extends Model>(step: S, options?: MapOptions): Transformer<InputOf<S>, OutputOf<S>>;
+export function map<S extends ItemStep>(step: S, options?: MapOptions): Transformer<ItemFor<S>, OutputOf<S>>;
 export function map(step: unknown, options?: MapOptions): Transformer<unknown, unknown> {
   const { concurrency, ordered } = options ?? {};
   return calling('map', step, options, { rules: MAP_RULES }, (stage, call, plain) => {

@@ -1,7 +1,7 @@
 import { PipelineError } from '@pipeloom/shared';
 import { abandon, aFunction, checkValue, preview } from '@pipeloom/shared/internal';
 import type { Link } from '../engine/connection.js';
-import type { StreamOf } from '../streams/ports.types.js';
+import type { StreamOf, Untyped } from '../streams/ports.types.js';
 import { builtIn, type NameOptions } from './built-in.js';
 import { checkNames } from './names.js';
 
@@ -9,7 +9,7 @@ import { checkNames } from './names.js';
  * Merges inputs that are each sorted into one sorted output. `compare` is as for `Array.prototype.sort`, and equal
  * items leave in the order of `names`.
  */
-export function mergeSorted<T, const Name extends string = string>(
+export function mergeSorted<T = Untyped, const Name extends string = string>(
   names: readonly Name[],
   compare: (a: T, b: T) => number,
   options?: NameOptions,

@@ -1,7 +1,7 @@
-import type { InputOf, Model } from '@pipeloom/shared';
 import { callEach } from '../engine/calls.js';
 import type { Consumer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /** Sends each item to `pass` if a test is truthy, and otherwise to `fail`. A type guard narrows both. */
 export function partition<T, Kept extends T>(
@@ -16,7 +16,7 @@ export function partition<T>(
   test: (item: T) => unknown,
   options?: MapOptions,
 ): Consumer<T, { pass: T; fail: T }>;
-export function partition<S extends Model, T extends InputOf<S> = InputOf<S>>(
+export function partition<S extends ItemStep, T extends ItemFor<S> = ItemFor<S>>(
   test: S,
   options?: MapOptions,
 ): Consumer<T, { pass: T; fail: T }>;

@@ -1,10 +1,11 @@
-import { PipelineError, type InputOf, type Model } from '@pipeloom/shared';
+import { PipelineError } from '@pipeloom/shared';
 import { listNames, preview, suggest } from '@pipeloom/shared/internal';
 import { callEach } from '../engine/calls.js';
 import { namesOf } from '../streams/port.js';
 import type { Consumer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
 import { checkNames } from './names.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /**
  * Sends each item to the output that `pick` names. Any other answer is `INVALID_OUTPUT`.
@@ -19,11 +20,11 @@ export function route<const Name extends string, T>(
   pick: (item: T) => NoInfer<Name> | PromiseLike<NoInfer<Name>>,
   options?: MapOptions,
 ): Consumer<T, { [K in Name]: T }>;
-export function route<const Name extends string, S extends Model, T extends InputOf<S> = InputOf<S>>(
-  names: readonly Name[],
-  pick: S,
-  options?: MapOptions,
-): Consumer<T, { [K in Name]: T }>;
+export function route<
+  const Name extends string,
+  S extends ItemStep<NoInfer<Name>>,
+  T extends ItemFor<S> = ItemFor<S>,
+>(names: readonly Name[], pick: S, options?: MapOptions): Consumer<T, { [K in Name]: T }>;
 export function route(
   names: readonly string[],
   pick: unknown,

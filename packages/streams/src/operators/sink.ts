@@ -1,12 +1,12 @@
-import type { InputOf, Model } from '@pipeloom/shared';
 import { aCount, isThenable } from '@pipeloom/shared/internal';
 import { callEach, type Sweep } from '../engine/calls.js';
 import type { Consumer } from '../streams/ports.types.js';
 import { calling, type ConcurrencyOptions } from './built-in.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /** Runs a step for each item, and waits for it. */
 export function sink<T>(step: (item: T) => unknown, options?: ConcurrencyOptions): Consumer<T>;
-export function sink<S extends Model>(step: S, options?: ConcurrencyOptions): Consumer<InputOf<S>>;
+export function sink<S extends ItemStep>(step: S, options?: ConcurrencyOptions): Consumer<ItemFor<S>>;
 export function sink(step: unknown, options?: ConcurrencyOptions): Consumer<unknown> {
   const concurrency = options?.concurrency;
   return calling(

@@ -1,12 +1,12 @@
-import type { InputOf, Model } from '@pipeloom/shared';
 import { callEach } from '../engine/calls.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /** Runs a step for each item, waits for it, and passes the item on. */
 export function tap<T>(step: (item: NoInfer<T>) => unknown, options?: MapOptions): Transformer<T, T>;
 export function tap<T>(step: (item: T) => unknown, options?: MapOptions): Transformer<T, T>;
-export function tap<S extends Model, T extends InputOf<S> = InputOf<S>>(
+export function tap<S extends ItemStep, T extends ItemFor<S> = ItemFor<S>>(
   step: S,
   options?: MapOptions,
 ): Transformer<T, T>;

@@ -2,12 +2,12 @@ import { PipelineError, type StepContext } from '@pipeloom/shared';
 import {
   aFunction,
   checkValue,
-  contextOf,
   functionDefinition,
   preview,
   type OptionRule,
   type UserFunction,
 } from '@pipeloom/shared/internal';
+import { makeFor } from '../engine/calls.js';
 import type { Runner, Stage } from '../engine/stage.js';
 import { afterTurn } from '../engine/turns.js';
 import type { Feed } from '../feeds/feed.js';
@@ -56,7 +56,7 @@ export function through(
   return builtIn('through', options, { step }, (stage) => transform(stage, make));
 }
 
-function transform(stage: Stage, make: (context: StepContext) => unknown): Runner {
+function transform(stage: Stage, make: unknown): Runner {
   const inlet = stage.ins[0]!;
   const outlet = stage.outs[0]!;
   let sides: { readonly outflow: Outflow; readonly feed: Feed; readonly web: boolean } | undefined;
@@ -66,7 +66,7 @@ function transform(stage: Stage, make: (context: StepContext) => unknown): Runne
   let checking = false;
 
   const open = (): typeof sides & object => {
-    const made = make(contextOf(stage.stepScope)) as Partial<WebTransform<unknown, unknown> & NodeTransform>;
+    const made = makeFor(stage, make) as Partial<WebTransform<unknown, unknown> & NodeTransform>;
     const web = isWritable(made?.writable) && !isWritable(made);
     if (!web && !(isWritable(made) && typeof made.read === 'function')) {
       throw new PipelineError(

@@ -1,9 +1,10 @@
-import { causeOf, isPipelineError, type InputOf, type Model, type OutputOf } from '@pipeloom/shared';
+import { causeOf, isPipelineError, type OutputOf } from '@pipeloom/shared';
 import { failure, isThenable } from '@pipeloom/shared/internal';
 import { callEach } from '../engine/calls.js';
 import type { Consumer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
 import { emitOutcome, Refused, type Failed } from './outcomes.js';
+import type { ItemFor, ItemStep } from './step.types.js';
 
 /**
  * As `map`, but a failure does not end the run. Results go to `ok`, and `{ item, index, error }` to `failed`,
@@ -13,10 +14,10 @@ export function tryMap<In, Out>(
   step: (item: In) => Out,
   options?: MapOptions,
 ): Consumer<In, { ok: Awaited<Out>; failed: Failed<In> }>;
-export function tryMap<S extends Model>(
+export function tryMap<S extends ItemStep>(
   step: S,
   options?: MapOptions,
-): Consumer<InputOf<S>, { ok: OutputOf<S>; failed: Failed<InputOf<S>> }>;
+): Consumer<ItemFor<S>, { ok: OutputOf<S>; failed: Failed<ItemFor<S>> }>;
 export function tryMap(step: unknown, options?: MapOptions): Consumer<unknown, unknown> {
   const { concurrency, ordered } = options ?? {};
   return calling('tryMap', step, options, { outs: ['ok', 'failed'], rules: MAP_RULES }, (stage, call) => {

@@ -1,5 +1,6 @@
 import { PipelineError, type StepContext } from '@pipeloom/shared';
-import { contextOf, isThenable, preview } from '@pipeloom/shared/internal';
+import { isThenable, preview } from '@pipeloom/shared/internal';
+import { makeFor } from '../engine/calls.js';
 import type { Runner, Stage } from '../engine/stage.js';
 import type { NodeWritable } from '../outflows/node-writable.js';
 import { abortReason, isWritable, openOutflow, writeInput } from '../outflows/open.js';
@@ -47,7 +48,7 @@ function write(stage: Stage, target: unknown): Runner {
   };
   const start = (): void => {
     opened = true;
-    const writable: unknown = made ? target(contextOf(stage.stepScope)) : target;
+    const writable = made ? makeFor(stage, target) : target;
     if (isThenable(writable)) stage.track((opened = Promise.resolve(writable).then(open)));
     else open(writable);
   };

@@ -1,7 +1,7 @@
 import type { Link } from '../engine/connection.js';
 import type { Runner, Stage } from '../engine/stage.js';
 import { byName, namesOf, type Ports } from '../streams/port.js';
-import type { Accepted, Given, StreamOf, Untyped } from '../streams/ports.types.js';
+import type { Accepted, Given, StreamOf } from '../streams/ports.types.js';
 import { builtIn, type NameOptions } from './built-in.js';
 import { checkNames } from './names.js';
 
@@ -18,7 +18,7 @@ import { checkNames } from './names.js';
 export function zip<const P extends Ports>(
   names: P,
   options?: NameOptions,
-): StreamOf<Accepted<P>, { out: P extends readonly string[] ? Untyped<Given<P>> : Given<P> }>;
+): StreamOf<Accepted<P>, { out: Given<P> }>;
 export function zip<Row extends object>(
   names: readonly (keyof Row & string)[],
   options?: NameOptions,

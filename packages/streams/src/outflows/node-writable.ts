@@ -1,6 +1,7 @@
 import { PipelineError } from '@pipeloom/shared';
 import type { Stage } from '../engine/stage.js';
-import { closedEarly, destroy, type NodeStream } from '../feeds/node-readable.js';
+import { nextTurn } from '../engine/turns.js';
+import { closedEarly, destroy, type NodeStream } from '../feeds/node-stream.js';
 import type { Outflow } from './outflow.js';
 
 /** What is used of a Node writable. */
@@ -63,7 +64,7 @@ export function nodeOutflow(target: NodeWritable, stage: Stage): Outflow {
     abort(reason) {
       if (!standard) return destroy(target, reason);
       // The `error` event of a failed write is still to come, and would crash the process unheard.
-      return new Promise((resolve) => setImmediate(resolve)).then(unlisten);
+      return nextTurn().then(unlisten);
     },
   };
   for (const [event, listener] of listeners) target.on(event, listener);

@@ -1,9 +1,10 @@
-import { causeOf, type InputOf, type Model, type OutputOf, type RunOptions } from '@pipeloom/shared';
+import { causeOf, type Model, type OutputOf, type RunOptions } from '@pipeloom/shared';
 import { aCount, aName, anything, checkOptions } from '@pipeloom/shared/internal';
 import { catchError, defer, tap, throwError, type OperatorFunction } from 'rxjs';
 import { MAP_RULES, type MapOptions } from '../operators/built-in.js';
 import { map } from '../operators/map.js';
 import { anOverflow, source, type SourceOptions } from '../operators/source.js';
+import type { ItemFor, ItemStep } from '../operators/step.types.js';
 import { StreamWorkflow } from '../stream-workflow.js';
 import type { HasOne, Transformer } from '../streams/ports.types.js';
 import type { WorkflowLimits } from '../wiring/graph.js';
@@ -15,13 +16,15 @@ export interface OperatorOptions
   extends MapOptions, SourceOptions, Pick<WorkflowLimits, 'maxCapacity'>, RunOptions {}
 
 /** The operator for a model: a workflow with one input and one output streams, and any other is called. */
-export type OperatorOf<S> = S extends {
-  readonly '~ports': { readonly ins: infer Ins; readonly outs: infer Outs };
-}
+export type OperatorOf<S> = [S] extends [
+  {
+    readonly '~ports': { readonly ins: infer Ins; readonly outs: infer Outs };
+  },
+]
   ? [HasOne<Ins>, HasOne<Outs>] extends [true, true]
     ? OperatorFunction<Ins[keyof Ins], OutputOf<S>[keyof OutputOf<S>] extends (infer Item)[] ? Item : never>
-    : OperatorFunction<InputOf<S>, OutputOf<S>>
-  : OperatorFunction<InputOf<S>, OutputOf<S>>;
+    : OperatorFunction<ItemFor<S>, OutputOf<S>>
+  : OperatorFunction<ItemFor<S>, OutputOf<S>>;
 
 /**
  * Any step as an RxJS operator, as `map` would run it. A `StreamWorkflow` with one input and one output streams
@@ -36,7 +39,7 @@ export function toOperator<In, Out>(
   step: (item: In) => Out,
   options?: OperatorOptions,
 ): OperatorFunction<In, Awaited<Out>>;
-export function toOperator<S extends Model>(step: S, options?: OperatorOptions): OperatorOf<S>;
+export function toOperator<S extends ItemStep>(step: S, options?: OperatorOptions): OperatorOf<S>;
 export function toOperator(step: unknown, options?: OperatorOptions): OperatorFunction<unknown, unknown> {
   checkOptions(
     options,

@@ -1,11 +1,11 @@
 import { aFunction, aName, checkOptions, checkValue, SCOPE, pathOf } from '@pipeloom/shared/internal';
-import type { StepContext } from '@pipeloom/shared';
+import type { OpenRecord, StepContext } from '@pipeloom/shared';
 import type { Runner, Stage } from '../engine/stage.js';
 import type { Blueprint } from './blueprint.js';
 import { somePorts, specsOf, type Ports } from './port.js';
 
 /** The third argument of a stream's `run`. Pass it as the options of another `run` to continue this one. */
-export interface StreamContext<State = Record<string, unknown>> extends StepContext {
+export interface StreamContext<State = OpenRecord> extends StepContext {
   /** New for each run: `{}`, or what the `state` option makes. */
   state: State;
   /**

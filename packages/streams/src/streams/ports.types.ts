@@ -1,19 +1,17 @@
-import type { Schema, SchemaInput, SchemaOutput } from '@pipeloom/shared';
+import type { OpenRecord, Schema, SchemaInput, SchemaOutput } from '@pipeloom/shared';
 import type { Port, Ports } from './port.js';
 
-/** Marks the items of an output whose type was never declared. They read as `T`, and fit any input. */
-export interface Untyped<T = unknown> {
-  readonly '~untyped': T;
-}
+/** An item whose type was never declared. It can be used as anything, and fits any input. */
+export type Untyped = OpenRecord[string];
 
 /** The name of each port, with the type that it accepts: a schema's input. */
 export type Accepted<P extends Ports> = P extends readonly string[]
   ? { [K in P[number]]: unknown }
   : { -readonly [K in keyof P]: P[K] extends Schema ? SchemaInput<P[K]> : ItemOf<P[K]> };
 
-/** The name of each port, with the type that it gives: a schema's output, or `Otherwise` for a bare name. */
-export type Given<P extends Ports, Otherwise = unknown> = P extends readonly string[]
-  ? { [K in P[number]]: Otherwise }
+/** The name of each port, with the type that it gives: a schema's output, or any type for a bare name. */
+export type Given<P extends Ports> = P extends readonly string[]
+  ? { [K in P[number]]: Untyped }
   : { -readonly [K in keyof P]: P[K] extends Schema ? SchemaOutput<P[K]> : ItemOf<P[K]> };
 
 type ItemOf<P> = P extends Port<infer T> ? T : never;
@@ -44,7 +42,15 @@ export interface Target<Ins, Outs, Item> {
   readonly '~ports': { readonly ins: Ins; readonly outs: Outs; readonly accepts: (item: Item) => void };
 }
 
-/** Whatever can be added to a workflow. `Ins` and `Outs` map the names of its ports to their item types. */
+/** Whatever can be added to a workflow. It names no item type, from which the compiler would infer the stream's. */
+export interface Addable<Ins, Outs> {
+  /** For the compiler alone. */
+  readonly '~ports': { readonly ins: Ins; readonly outs: Outs };
+  /** For the compiler alone. */
+  readonly '~stream': true;
+}
+
+/** A stream, or a workflow as one. `Ins` and `Outs` map the names of its ports to their item types. */
 export interface StreamOf<Ins, Outs, Item = SoleInput<Ins>> extends Target<Ins, Outs, Item> {
   /** For the compiler alone. */
   readonly '~stream': true;

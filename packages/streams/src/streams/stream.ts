@@ -1,3 +1,4 @@
+import type { OpenRecord } from '@pipeloom/shared';
 import type { Runner, Stage } from '../engine/stage.js';
 import { AsyncInput, AsyncOutput, type Reader, type Writer } from './async-ports.js';
 import { BLUEPRINT } from './blueprint.js';
@@ -9,7 +10,7 @@ import {
   type StreamDeclaration,
 } from './declaration.js';
 import { byName, type Ports } from './port.js';
-import type { Accepted, Given, NoPorts, StreamOf, Untyped } from './ports.types.js';
+import type { Accepted, Given, NoPorts, StreamOf } from './ports.types.js';
 
 /** The first argument of a `Stream`'s `run`. */
 export type Readers<I extends Ports> = { readonly [K in keyof Given<I>]: Reader<Given<I>[K]> };
@@ -44,7 +45,7 @@ export interface StreamOptions<I extends Ports, O extends Ports, State> extends 
 export class Stream<
   const I extends Ports = readonly string[],
   const O extends Ports = readonly string[],
-  State = Record<string, unknown>,
+  State = OpenRecord,
 > {
   /** The inputs of a subclass. */
   declare static IN?: Ports;
@@ -52,7 +53,7 @@ export class Stream<
   declare static OUT?: Ports;
 
   /** For the compiler alone. */
-  declare readonly '~ports': StreamOf<Accepted<I>, Given<O, Untyped>>['~ports'];
+  declare readonly '~ports': StreamOf<Accepted<I>, Given<O>>['~ports'];
   /** For the compiler alone. */
   declare readonly '~stream': true;
 
@@ -74,11 +75,7 @@ export class Stream<
    * }
    * ```
    */
-  static define<
-    const I extends Ports = NoPorts,
-    const O extends Ports = NoPorts,
-    State = Record<string, unknown>,
-  >(
+  static define<const I extends Ports = NoPorts, const O extends Ports = NoPorts, State = OpenRecord>(
     declaration: StreamOptions<I, O, State>,
   ): new (options?: StreamOptions<I, O, State>) => Stream<I, O, State> {
     return declareClass(class extends Stream<I, O, State> {}, declaration, 'Stream.define');

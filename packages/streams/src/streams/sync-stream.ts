@@ -1,4 +1,4 @@
-import { PipelineError } from '@pipeloom/shared';
+import { PipelineError, type OpenRecord } from '@pipeloom/shared';
 import { abandon, isThenable } from '@pipeloom/shared/internal';
 import type { Runner, Stage } from '../engine/stage.js';
 import { BLUEPRINT } from './blueprint.js';
@@ -10,7 +10,7 @@ import {
   type StreamDeclaration,
 } from './declaration.js';
 import { byName, type Ports } from './port.js';
-import type { Accepted, Given, NoPorts, StreamOf, Untyped } from './ports.types.js';
+import type { Accepted, Given, NoPorts, StreamOf } from './ports.types.js';
 import { SyncInput, syncOutput, type SyncReader, type SyncWriter } from './sync-ports.js';
 
 /** The first argument of a `SyncStream`'s `run`. */
@@ -48,7 +48,7 @@ export interface SyncStreamOptions<I extends Ports, O extends Ports, State> exte
 export class SyncStream<
   const I extends Ports = readonly string[],
   const O extends Ports = readonly string[],
-  State = Record<string, unknown>,
+  State = OpenRecord,
 > {
   /** The inputs of a subclass. */
   declare static IN?: Ports;
@@ -56,7 +56,7 @@ export class SyncStream<
   declare static OUT?: Ports;
 
   /** For the compiler alone. */
-  declare readonly '~ports': StreamOf<Accepted<I>, Given<O, Untyped>>['~ports'];
+  declare readonly '~ports': StreamOf<Accepted<I>, Given<O>>['~ports'];
   /** For the compiler alone. */
   declare readonly '~stream': true;
 
@@ -67,11 +67,7 @@ export class SyncStream<
   }
 
   /** A base class with typed ports, as `Stream.define` gives. */
-  static define<
-    const I extends Ports = NoPorts,
-    const O extends Ports = NoPorts,
-    State = Record<string, unknown>,
-  >(
+  static define<const I extends Ports = NoPorts, const O extends Ports = NoPorts, State = OpenRecord>(
     declaration: SyncStreamOptions<I, O, State>,
   ): new (options?: SyncStreamOptions<I, O, State>) => SyncStream<I, O, State> {
     return declareClass(class extends SyncStream<I, O, State> {}, declaration, 'SyncStream.define');

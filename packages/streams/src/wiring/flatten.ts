@@ -1,9 +1,11 @@
+import type { SchemaResult } from '@pipeloom/shared';
 import {
+  andThen,
   DEFAULT_CAPACITY,
   enterModel,
   invalidDefinition,
   listNames,
-  parse,
+  schemaError,
   type Definition,
   type NestedStep,
 } from '@pipeloom/shared/internal';
@@ -138,14 +140,12 @@ function loopsOf(stages: readonly PlannedStage[], links: readonly PlannedLink[])
 
 function checker({ name, schema }: PortSpec, side: Side): Start {
   const code = side === 'input' ? 'INVALID_INPUT' : 'INVALID_OUTPUT';
-  const what = `item on its ${side} "${name}"`;
-  return (stage) => {
-    // A check that is under way is awaited like any other call, so it needs no listener on the run's signal.
-    const scope = { ...stage.scope, signal: undefined };
-    return callEach(stage, (item) => parse(schema!, item, code, what, scope), {
-      emit: (parsed) => stage.outs[0]!.offer(parsed),
-    });
+  const judge = (result: SchemaResult<unknown>): unknown => {
+    if (result.issues) throw schemaError(result.issues, code, `item on its ${side} "${name}"`);
+    return result.value;
   };
+  const check = (item: unknown): unknown => andThen(schema!['~standard'].validate(item), judge);
+  return (stage) => callEach(stage, check, { emit: (parsed) => stage.outs[0]!.offer(parsed) });
 }
 
 function checkConnected(graph: Graph, path: string[]): void {

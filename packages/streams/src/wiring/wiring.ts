@@ -90,6 +90,13 @@ export class Wiring {
   }
 
   #connect(part: number | undefined, port: number, to: unknown, options: PipeOptions | undefined): object {
+    // A built-in stream would pass for options with nothing set, and be left out without a word.
+    if (BLUEPRINT in Object(options) || handleOf(options)) {
+      throw invalidDefinition(
+        'pipes to one stream at a time. Write pipe(a).pipe(b), not pipe(a, b).',
+        this.#name,
+      );
+    }
     checkOptions(options, { capacity: aCount, feedback: aBoolean }, this.#name);
     const target = handleOf(to) ?? handleOf(this.#addTarget(to))!;
     if (target.graph !== this.#graph) {

@@ -1,4 +1,4 @@
-import type { HasOne, NoPorts, SoleInput, Target, Untyped } from '../streams/ports.types.js';
+import type { HasOne, NoPorts, SoleInput, Target } from '../streams/ports.types.js';
 
 /** What `pipe` takes beside its target. */
 export interface PipeOptions {
@@ -9,19 +9,7 @@ export interface PipeOptions {
 }
 
 /** Connects items of type `T` to an input, a node with one input, or a new stream with one; gives its node. */
-export type TypedPipe<T> = <Ins, Outs>(
-  to: Target<Ins, Outs, T>,
-  options?: PipeOptions,
-) => StreamNode<Ins, Outs>;
-
-/** The `pipe` of an output with items of type `T`. */
-export type Pipe<T> = 0 extends 1 & T
-  ? TypedPipe<T>
-  : [T] extends [never]
-    ? TypedPipe<T>
-    : [T] extends [Untyped<infer Shape>]
-      ? TypedPipe<Shape> & TypedPipe<never>
-      : TypedPipe<T>;
+export type Pipe<T> = <Ins, Outs>(to: Target<Ins, Outs, T>, options?: PipeOptions) => StreamNode<Ins, Outs>;
 
 /** Where items come from while wiring: an output of a node, or an input of the workflow. */
 export interface Output<T> {
