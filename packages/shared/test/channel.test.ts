@@ -79,3 +79,13 @@ test('a queue behaves as an array does', () => {
     { seed: 1 },
   );
 });
+
+test('leaving a loop that waits takes no item, and leaves other reads their places', async () => {
+  const channel = new Channel();
+  const loop = channel[Symbol.asyncIterator]();
+  const [before, next, after] = [channel.pop(), loop.next(), channel.pop()];
+  await loop.return();
+  expect(await next).toEqual({ done: true, value: undefined });
+  for (const item of [1, 2, 3]) await channel.push(item);
+  expect([await before, await after, channel.length]).toEqual([1, 2, 1]);
+});

@@ -4,7 +4,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough, Readable, Transform, Writable } from 'node:stream';
 import { createGunzip, createGzip } from 'node:zlib';
-import { discard, lines, map, sink, source, take, through, withContext, writeTo } from '@pipeloom/streams';
+import {
+  Channel,
+  discard,
+  lines,
+  map,
+  sink,
+  source,
+  take,
+  through,
+  withContext,
+  writeTo,
+} from '@pipeloom/streams';
 import * as rx from 'rxjs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { chain, counter, failAfter, gate, line, pass, range, rejection, thrown, turns } from './support.js';
@@ -81,6 +92,15 @@ describe('source', () => {
     const make = withContext((given) => ((context = given), counter()));
     expect(await pass(make, take(1))).toEqual([1]);
     expect(context).toMatchObject({ path: ['wf', 'in'], signal: { aborted: true } });
+  });
+
+  test('lets go of a silent Channel at once, and takes no later item from it', async () => {
+    const channel = new Channel();
+    await channel.push(1);
+    const wf = chain([map((n) => turns().then(() => n)), take(1)], { stopTimeoutMs: Infinity });
+    expect(await wf.run({ in: channel })).toEqual({ out: [1] });
+    await channel.push(2);
+    expect(channel.length).toBe(1);
   });
 
   test('closes a source that arrives after the stop', async () => {

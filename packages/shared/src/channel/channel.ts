@@ -27,7 +27,7 @@ export class Channel<T> implements AsyncIterable<Awaited<T>> {
   // Items past the capacity are those of the waiting pushes, in the same order.
   readonly #items = new Queue<T>();
   readonly #pushes = new Queue<() => void>();
-  readonly #reads = new Queue<{ takes: boolean; resolve(item: T | End): void }>();
+  readonly #reads = new Queue<{ takes: boolean; loop: object | undefined; resolve(item: T | End): void }>();
   #closed = false;
 
   constructor(options?: ChannelOptions) {
@@ -73,14 +73,31 @@ export class Channel<T> implements AsyncIterable<Awaited<T>> {
     this.#serveReads();
   }
 
-  /** Reads until the end. Leaving the loop early keeps the channel open. */
-  async *[Symbol.asyncIterator](): AsyncGenerator<Awaited<T>, void> {
-    for (let item = await this.pop(); item !== END; item = await this.pop()) yield item as Awaited<T>;
+  /** Reads until the end. Leaving the loop early, even while it waits, takes nothing more and keeps the channel open. */
+  [Symbol.asyncIterator](): AsyncGenerator<Awaited<T>, void> {
+    const loop = { left: false };
+    const items = this.#iterate(loop);
+    const leave = items.return.bind(items);
+    // A generator's own `return` waits for the pending read, which would then take an item for nobody.
+    items.return = (value) => {
+      loop.left = true;
+      for (let count = this.#reads.length; count > 0; count--) {
+        const read = this.#reads.shift();
+        if (read.loop === loop) read.resolve(END);
+        else this.#reads.push(read);
+      }
+      return leave(value);
+    };
+    return items;
   }
 
-  #read(takes: boolean): Promise<Awaited<T> | End> {
+  async *#iterate(loop: { left: boolean }): AsyncGenerator<Awaited<T>, void> {
+    for (let item; !loop.left && (item = await this.#read(true, loop)) !== END;) yield item as Awaited<T>;
+  }
+
+  #read(takes: boolean, loop?: object): Promise<Awaited<T> | End> {
     return new Promise<T | End>((resolve) => {
-      this.#reads.push({ takes, resolve });
+      this.#reads.push({ takes, loop, resolve });
       this.#serveReads();
     }) as Promise<Awaited<T> | End>;
   }
