@@ -1,0 +1,16 @@
+import { MemoryCache, wrap } from '@pipeloom/exec-wrapper';
+
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+let edition = 0;
+const fetchNews = async () => `Edition ${++edition}`;
+
+const news = wrap(fetchNews, {
+  cache: { store: new MemoryCache(), ttlMs: 100, staleMs: 60_000 },
+});
+
+console.log(await news()); // A miss.
+await sleep(150);
+console.log(await news()); // Stale: served at once, and refreshed meanwhile.
+await sleep(20);
+console.log(await news());

@@ -1,0 +1,30 @@
+import { END, port, Stream, StreamWorkflow } from '@pipeloom/streams';
+
+const runLengths = new Stream({
+  name: 'runLengths',
+  ins: { states: port<string>() },
+  outs: { runs: port<{ state: string; length: number }>() },
+  async run(ins, outs) {
+    for (;;) {
+      const state = await ins.states.pop();
+      if (state === END) return;
+
+      let length = 1;
+      while ((await ins.states.peek()) === state) {
+        await ins.states.pop();
+        length++;
+      }
+      await outs.runs.push({ state, length });
+    }
+  },
+});
+
+const uptime = new StreamWorkflow({
+  name: 'uptime',
+  ins: { checks: port<string>() },
+  outs: { runs: port<{ state: string; length: number }>() },
+});
+uptime.ins.checks.pipe(runLengths).pipe(uptime.outs.runs);
+
+const checks = ['up', 'up', 'up', 'down', 'down', 'up'];
+console.table((await uptime.run({ checks })).runs);

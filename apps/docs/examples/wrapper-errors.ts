@@ -1,0 +1,21 @@
+import { wrap } from '@pipeloom/exec-wrapper';
+
+class NotFound extends Error {}
+
+async function readSetting(name: string) {
+  if (name === 'theme') return 'dark';
+  if (name === '') throw new TypeError('A setting needs a name');
+  throw new NotFound(name);
+}
+
+const setting = wrap(readSetting, {
+  error: [
+    // It returns nothing, so it has only looked.
+    { handler: (_, { args }) => console.log('Failed with', args) },
+    { errorClass: NotFound, handler: () => null },
+  ],
+});
+
+console.log(await setting('theme'));
+console.log(await setting('font'));
+await setting('').catch((error) => console.log(String(error))); // As thrown.
