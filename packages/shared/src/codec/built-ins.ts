@@ -18,6 +18,8 @@ export function builtInName(value: object): string {
     return name;
   }
   if (value instanceof Promise) throw new Refusal('a promise', 'Await it first.');
+  if ('next' in value && (Symbol.iterator in value || Symbol.asyncIterator in value))
+    throw new Refusal('an iterator', 'Collect its values in an array.');
   throw new Refusal(
     name ? `an instance of ${name}` : 'an object with a prototype of its own',
     'It would come back without its class. Turn it into plain data first.',

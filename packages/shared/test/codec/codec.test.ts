@@ -162,6 +162,7 @@ describe.each([
     [{ a: Object(1) }, 'an instance of Number at a.'],
     [{ a: new SharedArrayBuffer(1) }, 'an instance of SharedArrayBuffer at a.'],
     [{ a: Promise.resolve() }, 'a promise at a.'],
+    [{ a: [].values() }, 'an iterator at a.'],
     [{ a: { [Symbol('k')]: 1 } }, 'the symbol key Symbol(k) at a.'],
     [{ a: Object.assign([], { [Symbol('k')]: 1 }) }, 'the symbol key Symbol(k) at a.'],
     [{ a: sparse(2, { 0: 1, '-1': 2 }) }, 'an array with the extra property "-1" at a.'],
