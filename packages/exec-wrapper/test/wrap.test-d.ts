@@ -236,3 +236,26 @@ test('so it does when a later argument of the host decides them', () => {
 test('wrapSync takes a function whose result is not typed', () => {
   expectTypeOf(wrapSync(JSON.parse, { post: [(value) => value] })('1')).toBeAny();
 });
+
+test('a pre step that is written elsewhere needs no return type', () => {
+  const trim = ([text]: [string]) => [text.trim()];
+  const measure = ([text]: [string]) => [text.length];
+  const list = [trim];
+  wrap((text: string) => text, { pre: [trim] });
+  wrap((text: string) => text, { pre: list });
+  wrap((a: string, b: string) => a + b, { pre: [(args) => args.map((each) => each.trim())] });
+  // @ts-expect-error -- it gives numbers
+  wrap((text: string) => text, { pre: [measure] });
+  // @ts-expect-error -- the arguments in the wrong order
+  wrap((text: string, n: number) => text + n, { pre: [([text, n]) => [n, text]] });
+});
+
+test('a generic function can wrap what it is given', () => {
+  function lenient<A extends unknown[], R>(
+    fn: (...args: A) => Promise<R>,
+  ): (...args: A) => Promise<R | null> {
+    const retried: typeof fn = wrap(fn, { retry: { attempts: 3 } });
+    return wrap(retried, { error: [{ errorClass: NotFound, handler: () => null }] });
+  }
+  expectTypeOf(lenient(fetchUser)('a')).toEqualTypeOf<Promise<User | null>>();
+});

@@ -48,11 +48,10 @@ type Answers<Entry, Post> = Entry extends unknown
   : never;
 
 /** What a wrapper gives, from what its function gives and its segments as they were written. */
-export type FinalResult<Result, Post, Entries, Fallback> = [
-  | AfterPost<Result | Fallback, Post>
-  | (Entries extends readonly (infer Entry)[] ? Answers<Entry, Post> : never),
-] extends [infer Final]
-  ? Final // Through `infer`, so that editors and declarations show the result, and not this alias.
+export type FinalResult<Result, Post, Entries, Fallback> = [Post] extends [unknown]
+  ? // In a branch, so that editors and declarations show the result, and not this alias.
+    | AfterPost<Result | Fallback, Post>
+    | (Entries extends readonly (infer Entry)[] ? Answers<Entry, Post> : never)
   : never;
 
 /** A `post` step: it gives the next result, or nothing to keep this one. */

@@ -10,11 +10,15 @@ export type Leading<Args> = Args extends readonly [infer First, ...infer Rest]
   ? readonly [] | readonly [First, ...Leading<Rest>]
   : readonly [] | Readonly<Args>;
 
+/** What a `pre` step may give. One that is written away from `wrap` gives an array that is no tuple. */
+type NextArgs<Args extends readonly unknown[]> =
+  Leading<Args> | (readonly Args[number][] & { readonly 0?: never }) | void;
+
 /** A `pre` step: it gives the first arguments anew, or nothing to keep them all. */
 export type PreStep<Args extends readonly unknown[] = unknown[], Self = unknown, Sync = false> = (
   args: Args,
   call: Call<Args, Self>,
-) => NoInfer<Leading<Args> | void | (Sync extends true ? never : PromiseLike<Leading<Args> | void>)>;
+) => NoInfer<NextArgs<Args> | (Sync extends true ? never : PromiseLike<NextArgs<Args>>)>;
 
 /** Takes anything, as `unknown` does, but keeps a returned literal such as `'down'` narrow where `R` has it. */
 type Preferably<R> = Known<R> | NonNullable<unknown> | null | undefined | void;
