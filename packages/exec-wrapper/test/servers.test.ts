@@ -96,7 +96,11 @@ describeStores(SERVER_STORES, (bench) => {
     const store = bench.open();
     await store.set('a', 'b');
     bench.server.freeze();
-    const error = await failureOf(store.get('a')).finally(bench.server.thaw);
+    // A thread of the server may still answer before the signal reaches it.
+    const untilSilent = async () => {
+      for (;;) await store.get('a');
+    };
+    const error = await failureOf(untilSilent).finally(bench.server.thaw);
     expect(error).toMatchObject({ code: 'UNAVAILABLE', message: expect.stringContaining('silent') });
     expect(await store.get('a')).toBe('b');
   });
@@ -202,5 +206,29 @@ describeStores(['MemcachedCache'], (bench) => {
       await store.close();
       expect(client.isConnected()).toBe(true);
     });
+  });
+});
+
+describeStores(['RedisCache'], (bench) => {
+  test('a key that holds no text is replaced', async () => {
+    const { cache, errors } = bench.cache({ store: bench.open({ prefix: 'hash:' }) });
+    const client = new Redis(bench.server.port, bench.server.host);
+    onTestFinished(() => client.disconnect());
+    let runs = 0;
+    const count = wrap(() => ++runs, { name: 'count', cache });
+    await count();
+    const [key] = await client.keys('hash:*');
+    await client.multi().del(key).hset(key, 'a', 'b').exec();
+    expect([await count(), await count()]).toEqual([2, 2]);
+    expect(errors).toMatchObject([{ code: 'UNSERIALIZABLE' }]);
+  });
+
+  test('a connection whose socket has ended is not used again', async () => {
+    const connect = vi.spyOn(Redis.prototype, 'connect');
+    onTestFinished(() => connect.mockRestore());
+    const store = bench.open();
+    await store.set('key', 'text');
+    connect.mock.contexts[0].stream.end();
+    expect(await store.get('key')).toBe('text');
   });
 });

@@ -1,3 +1,4 @@
+import { PipelineError } from '@pipeloom/shared';
 import type { Redis } from 'ioredis';
 import { Link, type Connection } from './link.js';
 import type { Backend } from './server-cache.js';
@@ -63,12 +64,16 @@ function connect(client: Redis): Connection<RedisClient> {
     client.stream?.destroy();
   };
   ready.catch(destroy);
-  return { ready, destroy, alive: () => !fault && client.status !== 'end' && client.status !== 'close' };
+  // The socket knows of its end a turn of the event loop before the client does.
+  const alive = (): boolean =>
+    !fault && client.status !== 'end' && client.status !== 'close' && client.stream?.writable !== false;
+  return { ready, destroy, alive };
 }
 
 export function redisBackend(link: Link<RedisClient>, prefix: string): RedisBackend {
   return {
-    get: async (key) => (await link.send((client) => client.get(prefix + key))) ?? undefined,
+    get: async (key) =>
+      (await link.send((client) => client.get(prefix + key).catch(blameEntry))) ?? undefined,
     set: (key, text, ttlMs = Infinity) =>
       link.send((client) =>
         ttlMs > Number.MAX_SAFE_INTEGER
@@ -84,6 +89,14 @@ export function redisBackend(link: Link<RedisClient>, prefix: string): RedisBack
     allow: (timeoutMs) => link.allow(timeoutMs),
     close: () => link.close(),
   };
+}
+
+/** A key that holds a list or a hash is a bad entry, which a wrapper replaces, and no fault of the server. */
+function blameEntry(cause: Error): never {
+  if (!cause.message.startsWith('WRONGTYPE')) throw cause;
+  throw new PipelineError('UNSERIALIZABLE', 'Redis holds something other than text under this key.', {
+    cause,
+  });
 }
 
 /** Deletes the keys of one page of a scan, and gives the next cursor. */
