@@ -78,7 +78,9 @@ export function checkSegments(segments: unknown, sync: boolean, fallback: string
     timeoutMs: timeoutMs === Infinity ? undefined : timeoutMs,
     policy,
   };
-  return { name, sync, stages, cache: cache && checkCache(isStore(cache) ? { store: cache } : cache, where) };
+  // With a `get` it is meant as a store, and is told so if it lacks another method.
+  const options = cache && 'get' in cache ? { store: cache } : cache;
+  return { name, sync, stages, cache: options && checkCache(options, where) };
 }
 
 function checkEntry(entry: Stages['error'][number], ...where: string[]): void {

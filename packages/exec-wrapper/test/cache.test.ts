@@ -105,12 +105,22 @@ describeStores(ALL_STORES, (bench) => {
       expect([kept, await wrapped()]).toEqual([make(), make()]);
     });
 
-    test('an argument that is edited after the call does not change its result', async () => {
-      const { wrapped } = cached(async ({ page }) => `page ${page}`);
+    test.for([
+      ['its arguments', undefined],
+      ['a key function', ([{ page }]) => page],
+    ])('an argument that is edited after a call keyed by %s does not change its result', async ([, key]) => {
+      const { wrapped } = cached(async ({ page }) => `page ${page}`, { key });
       const query = { page: 0 };
-      const calls = [1, 2].map((page) => wrapped(Object.assign(query, { page })));
+      const calls = [1, 2].map((page) => wrapped(Object.assign(query, { page }), key && new Money(1)));
       expect(await Promise.all(calls)).toEqual(['page 1', 'page 2']);
-      expect(await wrapped({ page: 1 })).toBe('page 1');
+      expect(await wrapped({ page: 1 }, undefined)).toBe('page 1');
+    });
+
+    test("an argument that the key leaves out stays the caller's own", async () => {
+      const { wrapped } = cached(async (id, log) => void log.push(id), { key: ([id]) => id });
+      const log = [];
+      await Promise.all([wrapped(1, log), wrapped(2, log), log.push(0)]);
+      expect(log.sort()).toEqual([0, 1, 2]);
     });
   });
 
@@ -252,6 +262,17 @@ describeStores(ALL_STORES, (bench) => {
       for (const each of others) expect(await each.cache.get([1])).toEqual({ value: 'kept' });
     });
 
+    test('changes that are not awaited take effect in order, with the value as it was', async () => {
+      const { wrapped } = cached(() => 'loaded');
+      const { cache } = wrapped;
+      const value = { n: 1 };
+      const changes = [cache.set([1], 'set'), cache.delete([1]), cache.delete([2]), cache.set([2], value)];
+      value.n = 2;
+      await Promise.all(changes);
+      expect([await cache.get([1]), await cache.get([2])]).toEqual([undefined, { value: { n: 1 } }]);
+      expect(await Promise.all([cache.set([3], 'set'), wrapped(3)])).toEqual([undefined, 'set']);
+    });
+
     test('bad input is refused, and the entry stays', async () => {
       const { wrapped } = cached(() => 1);
       await wrapped('a');
@@ -286,13 +307,15 @@ describe('MemoryCache', () => {
     expect(await wrapped()).toBe(await wrapped());
   });
 
-  test.for([true, false])('with copy: %s never gives one generator to two callers', async (copy) => {
+  test('never gives one iterator to two callers, unless it holds values by reference', async () => {
     const onError = vi.fn();
-    const cache = { store: new MemoryCache({ copy }), onError };
-    const wrapped = wrap(async () => [1, 2].values(), { cache });
+    const values = async () => [1, 2].values();
+    const wrapped = wrap(values, { cache: { store: new MemoryCache(), onError } });
     const results = [...(await Promise.all([wrapped(), wrapped()])), await wrapped()];
-    expect(results.map((values) => [...values].join())).toEqual(['1,2', '1,2', '1,2']);
-    expect(onError.mock.calls[0][0].message).toMatch(/iterator/);
+    expect(results.map((each) => [...each].join())).toEqual(['1,2', '1,2', '1,2']);
+    expect(onError.mock.calls[0][0].message).toMatch(/an iterator\. Collect/);
+    const held = wrap(values, { cache: new MemoryCache({ copy: false }) });
+    expect(await held()).toBe(await held());
   });
 
   test('refuses wrong options', () => {

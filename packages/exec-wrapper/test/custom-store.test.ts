@@ -85,6 +85,17 @@ describe('a broken store', () => {
     expect(vi.getTimerCount()).toBe(0);
   });
 
+  test('costs the changes that queue for one key a single timeout', async () => {
+    vi.useFakeTimers();
+    const { cache } = wrap(() => 1, { name: 'one', cache: storeWith({ delete: () => deferred().promise }) });
+    const codes = [];
+    for (let i = 0; i < 3; i++) cache.delete([]).catch(({ code }) => codes.push(code));
+    await vi.advanceTimersByTimeAsync(250);
+    expect(codes).toEqual(['TIMEOUT', 'TIMEOUT', 'TIMEOUT']);
+    await cache.set([], 2);
+    expect(await cache.get([])).toEqual({ value: 2 });
+  });
+
   test('is not waited for after an abort', async () => {
     const fn = vi.fn();
     const answer = deferred();
@@ -148,6 +159,22 @@ test.for([false, true])(
   },
 );
 
+test('neither a load nor a clear overtakes a set that is on its way', async () => {
+  const landed = deferred();
+  const set = vi.fn((key, text) => landed.promise.then(() => store.map.set(key, text)));
+  const store = storeWith({ set, deleteByPrefix: () => store.map.clear() });
+  const wrapped = wrap(() => 'loaded', { name: 'one', cache: { store, timeoutMs: Infinity } });
+  const changes = [wrapped.cache.set([], 'set'), wrapped.cache.clear()];
+  expect(await wrapped()).toBe('loaded');
+  landed.resolve();
+  await Promise.all(changes);
+  expect([set.mock.calls.length, store.map.size]).toEqual([1, 0]);
+});
+
+test('a store that lacks a method is told which it needs', () => {
+  expect(() => wrap(() => 1, { cache: { get() {}, set() {} } })).toThrow(/a store with get, set and delete/);
+});
+
 test('a store gets a whole lifetime that includes staleMs, or none', async () => {
   const set = vi.fn();
   const { cache } = wrap(() => 1, {
@@ -178,6 +205,12 @@ describe('identity', () => {
     await wrap(find, { cache }).cache.set([], 2);
     expect(await wrap(find, { cache })()).toBe(2);
     expect(() => wrap(find, { cache, post: [String] })).toThrow(refused);
+  });
+
+  test('a function does not take its own name from itself', () => {
+    const [cache, find] = [new Map(), named(1)];
+    wrap(find, { name: 'find', cache });
+    expect(() => wrap(find, { cache })).not.toThrow();
   });
 
   test('a name option and a derived name never share entries', async () => {

@@ -6,8 +6,8 @@ import { cacheError, fromEntry, shelfOf, textOf, toEntry, type Cache } from './c
 import { isUsable } from './entry.js';
 import type { CacheHandle } from './handle.types.js';
 import type { Shelf } from './shelf.js';
-import { stateOf } from './store-state.js';
 import { aTtl } from './store.js';
+import { overrule } from './write-order.js';
 
 /** Does `work` as a direct call of the wrapper would be done: at once, or as a promise. */
 export type Launcher = (work: (scope: Scope) => unknown) => unknown;
@@ -40,10 +40,8 @@ export function cacheHandle(optional: Cache | undefined, self: unknown, launch: 
       onKey(args, (cache, shelf, key) => {
         const ttlMs = givenMs ?? cache.settings.ttlMs;
         if (!aTtl[1](ttlMs)) throw invalidInput(`"ttlMs" to be ${aTtl[0]}`, ttlMs);
-        return andThen(shelf.ready?.(), () => {
-          const entry = toEntry(cache, shelf, value, ttlMs);
-          return overrule(shelf, key, () => shelf.write(key, entry, ttlMs));
-        });
+        const entry = toEntry(cache, shelf, value, ttlMs);
+        return overrule(shelf, key, () => shelf.write(key, entry, ttlMs));
       }),
     delete: (args) => onKey(args, (_, shelf, key) => overrule(shelf, key, () => shelf.remove(key))),
     clear: () =>
@@ -58,20 +56,6 @@ export function cacheHandle(optional: Cache | undefined, self: unknown, launch: 
         }, scope),
       ),
   } as CacheHandle;
-}
-
-/** Changes `key`, or with none the whole shelf, so that no load under way can undo it or be joined. */
-function overrule(shelf: Shelf, key: string | undefined, change: () => unknown): unknown {
-  const { flights, writes } = stateOf(shelf.store);
-  const covers = (each: string): boolean => (key ? each === key : each.startsWith(shelf.prefix));
-  const retire = (): void => {
-    for (const each of key ? [key] : flights.keys()) if (covers(each)) flights.delete(each);
-  };
-  retire();
-  // A write that has already left must land first, even if its callers have gone.
-  const earlier = [...writes].flatMap(([write, each]) => (covers(each) ? [write] : []));
-  // Once more afterwards, for a call that read the store before the change reached it.
-  return andThen(earlier.length > 0 ? Promise.all(earlier).then(change) : change(), retire);
 }
 
 function guarded(work: () => unknown, scope: Scope): unknown {

@@ -2,9 +2,11 @@ import { isPipelineError, PipelineError } from '@pipeloom/shared';
 import {
   andThen,
   attempt,
+  cloneEncodable,
   emit,
   locate,
   messageOf,
+  recloneEncodable,
   settle,
   warn,
   type MaybePromise,
@@ -25,6 +27,14 @@ export interface Cache {
   readonly plan: Plan;
   readonly settings: CacheSettings;
   readonly findShelf: (self: unknown) => Shelf;
+}
+
+/** One call's use of the cache, once its key is known. */
+export interface Lookup {
+  readonly cache: Cache;
+  readonly shelf: Shelf;
+  readonly key: string;
+  readonly call: Invocation;
 }
 
 /** The shelf of a call. A mistake that only shows now gets the call's path. */
@@ -61,12 +71,10 @@ function withOwnPath(error: unknown, scope: Scope): unknown {
 export function toEntry({ settings: { codec } }: Cache, shelf: Shelf, result: unknown, ttlMs: number): Entry {
   try {
     const value = codec ? codec.encode(result) : result;
-    // Even by reference: whoever read it first would use it up.
-    const { next, [Symbol.iterator]: sync, [Symbol.asyncIterator]: async } = Object(value);
-    if (typeof next === 'function' && (sync || async)) throw new Error('an iterator can only be read once.');
-    return { data: shelf.pack(value), coded: !!codec, freshUntil: Date.now() + ttlMs };
+    const data = shelf.copies ? cloneEncodable(value) : value;
+    return { data, coded: !!codec, freshUntil: Date.now() + ttlMs };
   } catch (cause) {
-    const detail = `cannot cache its result: ${messageOf(cause)} Return plain data, or give the cache a codec.`;
+    const detail = `cannot cache its result: ${messageOf(cause)}${codec ? '' : ' Or give the cache a codec.'}`;
     throw new PipelineError(isPipelineError(cause) ? cause.code : 'UNSERIALIZABLE', detail, { cause });
   }
 }
@@ -75,7 +83,7 @@ export function toEntry({ settings: { codec } }: Cache, shelf: Shelf, result: un
 export function fromEntry({ settings: { codec } }: Cache, shelf: Shelf, entry: Entry): unknown {
   if (entry.coded !== !!codec) throw unreadable('its writer had another codec, or is no wrapper.');
   try {
-    const value = shelf.unpack(entry.data);
+    const value = shelf.copies ? recloneEncodable(entry.data) : entry.data;
     return codec ? codec.decode(value as string) : value;
   } catch (cause) {
     throw unreadable(messageOf(cause), { cause });

@@ -1,23 +1,24 @@
+import { decode, encode } from '@pipeloom/shared/codec';
 import type { Entry } from './entry.js';
-import { unreadable } from './shelf.js';
 
 // Later releases must read what this writes: see apps/docs/reference/cache-format.md.
 
 const HEADER = /^pl1 ([\da-f]{8}) ((\d+|-) ([vc]) )/;
 
-/** An entry whose `data` is text, as a store holds it under `key`. */
+/** An entry as a store holds it under `key`. */
 export function formatEntry(key: string, { data, coded, freshUntil }: Entry): string {
   const until = freshUntil > Number.MAX_SAFE_INTEGER ? '-' : Math.ceil(freshUntil);
-  const body = `${until} ${coded ? 'c' : 'v'} ${data as string}`;
+  const body = `${until} ${coded ? 'c' : 'v'} ${encode(data)}`;
   return `pl1 ${checksum(key + body)} ${body}`;
 }
 
+/** Throws the reason why `text` is no entry for `key`. */
 export function parseEntry(key: string, text: unknown): Entry {
   const [header, sum, fields, until, kind] = (typeof text === 'string' && HEADER.exec(text)) || [];
-  if (!header) throw unreadable('it is not in version 1 of the format.');
+  if (!header) throw new Error('it is not in version 1 of the format.');
   const data = (text as string).slice(header.length);
-  if (sum !== checksum(key + fields! + data)) throw unreadable('it is damaged, or belongs to another key.');
-  return { data, coded: kind === 'c', freshUntil: until === '-' ? Infinity : Number(until) };
+  if (sum !== checksum(key + fields! + data)) throw new Error('it is damaged, or belongs to another key.');
+  return { data: decode(data), coded: kind === 'c', freshUntil: until === '-' ? Infinity : Number(until) };
 }
 
 /** 32-bit FNV-1a over UTF-16 code units. It catches accidents, not forgeries. */

@@ -1,6 +1,6 @@
-/** A result as a store holds it. It is never edited, and each reader makes its own value from it. */
+/** A result as a shelf takes and gives it. It is never edited, and each reader makes its own value from it. */
 export interface Entry {
-  /** What the shelf packed. */
+  /** The value, which no caller has unless the shelf makes no copies. */
   readonly data: unknown;
   /** Whether the result went through a `codec` first. */
   readonly coded: boolean;

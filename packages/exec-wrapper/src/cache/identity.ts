@@ -60,9 +60,10 @@ function shelvesOn(store: CacheStore, settings: CacheSettings, identity: Identit
   const open = (receiver?: object): Shelf => {
     const named = given && prefixOf('n', given);
     if (local) return new LocalShelf(store, named ?? `${local.identities++}:`, local.copy, settings.staleMs);
-    if (given) stateOf(store).owners.set(given, stateOf(store).owners.get(given) ?? []);
+    const makers = [receiver, ...identity.makers];
+    if (given) stateOf(store).owners.set(given, stateOf(store).owners.get(given) ?? makers);
     const derived = method ? receiver && method.nameOn(receiver) : identity.own;
-    return textShelf(store, named ?? claim(store, derived, [receiver, ...identity.makers]), settings);
+    return textShelf(store, named ?? claim(store, derived, makers), settings);
   };
   if (given || !method) {
     const shelf = open();

@@ -2,7 +2,6 @@ import type { PipelineError } from '@pipeloom/shared';
 import {
   andThen,
   attempt,
-  cloneEncodable,
   failure,
   settle,
   signalOf,
@@ -11,28 +10,19 @@ import {
   type MaybePromise,
   type Scope,
 } from '@pipeloom/shared/internal';
-import type { Invocation } from '../segments/call.js';
 import { execute } from '../segments/execute.js';
-import { cacheError, fromEntry, note, report, toEntry, type Cache } from './cache.js';
+import { cacheError, fromEntry, note, report, toEntry, type Lookup } from './cache.js';
 import { isUsable, type Entry, type Outcome } from './entry.js';
 import { Flight } from './flight.js';
-import { keyText } from './key-text.js';
-import type { Shelf } from './shelf.js';
+import { keepArgs } from './keep-args.js';
 import { stateOf } from './store-state.js';
-
-/** One call's use of the cache, once its key is known. */
-export interface Lookup {
-  readonly cache: Cache;
-  readonly shelf: Shelf;
-  readonly key: string;
-  readonly call: Invocation;
-}
+import { isBeingWritten, trackWrite } from './write-order.js';
 
 /** Starts a flight that reads the store and, on a miss, executes and writes. */
 export function startFlight(lookup: Lookup, scope: Scope): [Flight, MaybePromise<Outcome>] {
   const { cache, shelf, key } = lookup;
   const flight = new Flight(stateOf(shelf.store).flights, key, cache.plan, scope);
-  const restoreArgs = shelf.local ? undefined : keepArgs(lookup);
+  const restoreArgs = shelf.local ? undefined : keepArgs(lookup, scope);
   const miss = (writes: boolean): MaybePromise<Outcome> => {
     restoreArgs?.();
     note(scope, 'miss');
@@ -43,7 +33,8 @@ export function startFlight(lookup: Lookup, scope: Scope): [Flight, MaybePromise
     const source = cache.settings.staleMs === 0 || isUsable(entry, 0) ? 'hit' : 'stale';
     const value = fromEntry(cache, shelf, entry);
     note(scope, source);
-    if (source === 'stale' && flight.current) refresh(lookup, entry, scope, restoreArgs ?? keepArgs(lookup));
+    if (source === 'stale' && flight.current)
+      refresh(lookup, entry, scope, restoreArgs ?? keepArgs(lookup, scope));
     return { source, value, entry };
   };
   const work = (): MaybePromise<Outcome> =>
@@ -102,40 +93,13 @@ function load({ cache, shelf, key, call }: Lookup, flight: Flight, writes: boole
       if (writes && call.storable) fail(error);
       return { source: 'miss', entry: undefined, value: result };
     }
-    if (!writes || !call.storable || !flight.current) return outcome;
+    if (!writes || !call.storable || !flight.current || isBeingWritten(shelf, key)) return outcome;
     const write = attempt(
       () => shelf.write(key, outcome.entry!, ttlMs),
       () => {},
       fail,
     );
     if (!write) return outcome;
-    const { writes: pending } = stateOf(shelf.store);
-    pending.set(write, key);
-    return waitFor(
-      write.finally(() => pending.delete(write)),
-      scope,
-    ).then(() => outcome);
+    return waitFor(trackWrite(shelf, key, write), scope).then(() => outcome);
   });
-}
-
-/**
- * For an execution that starts after the call has returned. If the caller edits an argument meanwhile, the
- * function that this gives puts back the data that the key was made from.
- */
-function keepArgs({ cache, shelf, key, call }: Lookup): (() => void) | undefined {
-  if (cache.settings.key || call.args.every((arg) => typeof arg !== 'object')) return;
-  let kept: readonly unknown[];
-  try {
-    kept = cloneEncodable(call.args) as unknown[];
-  } catch {
-    return;
-  }
-  return () => {
-    const unchanged = attempt(
-      () => shelf.keyOf(keyText(call.args, 'args')) === key,
-      (same) => same,
-      () => false,
-    );
-    if (!unchanged) call.args = kept;
-  };
 }

@@ -1,4 +1,3 @@
-import { cloneEncodable, recloneEncodable } from '@pipeloom/shared/internal';
 import type { Entry } from './entry.js';
 import { sha256 } from './sha256.js';
 import type { Shelf } from './shelf.js';
@@ -7,31 +6,23 @@ import type { CacheStore } from './store.js';
 /** A longer key text is held as its digest, so that an entry does not keep its arguments in memory. */
 const MAX_PLAIN_KEY = 4096;
 
-/** A shelf in a `MemoryCache`. It holds copies of values, and no text is made of them. */
+/** A shelf in a `MemoryCache`. It holds values, and no text is made of them. */
 export class LocalShelf implements Shelf {
   readonly store: CacheStore;
   readonly prefix: string;
   readonly local = true;
-  readonly #copy: boolean;
+  readonly copies: boolean;
   readonly #staleMs: number;
 
-  constructor(store: CacheStore, prefix: string, copy: boolean, staleMs: number) {
+  constructor(store: CacheStore, prefix: string, copies: boolean, staleMs: number) {
     this.store = store;
     this.prefix = prefix;
-    this.#copy = copy;
+    this.copies = copies;
     this.#staleMs = staleMs;
   }
 
   keyOf(text: string): string {
     return this.prefix + (text.length > MAX_PLAIN_KEY ? `#${sha256(text)}` : text);
-  }
-
-  pack(value: unknown): unknown {
-    return this.#copy ? cloneEncodable(value) : value;
-  }
-
-  unpack(data: unknown): unknown {
-    return this.#copy ? recloneEncodable(data) : data;
   }
 
   read(key: string): Entry | undefined {

@@ -1,10 +1,10 @@
 import { throwIfAborted, type Scope } from '@pipeloom/shared/internal';
 import type { Invocation } from '../segments/call.js';
 import { execute } from '../segments/execute.js';
-import { fromEntry, note, shelfOf, textOf, type Cache } from './cache.js';
+import { fromEntry, note, shelfOf, textOf, type Cache, type Lookup } from './cache.js';
 import { isUsable, type Entry } from './entry.js';
 import type { Flight } from './flight.js';
-import { startFlight, type Lookup } from './load.js';
+import { startFlight } from './load.js';
 import type { Shelf } from './shelf.js';
 import { stateOf } from './store-state.js';
 

@@ -10,13 +10,10 @@ export interface Shelf {
   readonly prefix: string;
   /** Whether it answers at once. */
   readonly local: boolean;
+  /** Whether each caller gets a copy. If not, any value is held by reference. */
+  readonly copies: boolean;
   /** The store's key for a key text. */
   keyOf(text: string): string;
-  /** What must be loaded before `pack` or `unpack`. `read` waits for it by itself. */
-  ready?(): Promise<unknown>;
-  /** A value in a form that no caller can edit, or `UNSERIALIZABLE`. */
-  pack(value: unknown): unknown;
-  unpack(data: unknown): unknown;
   read(key: string): MaybePromise<Entry | undefined>;
   write(key: string, entry: Entry, ttlMs: number): unknown;
   remove(key: string): unknown;

@@ -5,8 +5,8 @@ import type { CacheStore } from './store.js';
 export interface StoreState {
   /** By the store's key. */
   readonly flights: Map<string, Flight>;
-  /** The writes of loads that are on their way, with their keys. None of them rejects. */
-  readonly writes: Map<Promise<void>, string>;
+  /** The end of the last write on its way to each key, and of a `clear` under its prefix. None rejects. */
+  readonly writes: Map<string, Promise<unknown>>;
   /** Who has taken each name: all that decides the results under it. */
   readonly owners: Map<string, readonly unknown[]>;
   /** When each warning was last raised. */

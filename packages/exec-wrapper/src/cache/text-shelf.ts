@@ -1,47 +1,48 @@
 import { PipelineError } from '@pipeloom/shared';
-import { formatEntry, parseEntry } from './entry-text.js';
+import { messageOf } from '@pipeloom/shared/internal';
 import type { Entry } from './entry.js';
 import type { CacheSettings } from './options.js';
 import { sha256 } from './sha256.js';
-import type { Shelf } from './shelf.js';
+import { unreadable, type Shelf } from './shelf.js';
 import { LOAD, type CacheStore } from './store.js';
 
-type Codec = typeof import('@pipeloom/shared/codec');
+// Loaded on first use, with the encoding, so that a program that caches in memory never fetches or parses them.
+let format: typeof import('./entry-text.js') | undefined;
 
-// Loaded on first use, so that a program that caches in memory never fetches or parses it.
-let codec: Codec | undefined;
-let loading: Promise<Codec> | undefined;
+async function loadFormat(): Promise<NonNullable<typeof format>> {
+  return (format ??= await import('./entry-text.js'));
+}
 
 /** A shelf in any store but a `MemoryCache`. Its keys and entries are text that other processes can read. */
 export function textShelf(store: CacheStore, prefix: string, { staleMs, timeoutMs }: CacheSettings): Shelf {
-  const ready = (): Promise<Codec> =>
-    (loading ??= import('@pipeloom/shared/codec').then(
-      (loaded) => (codec = loaded),
-      (error: unknown) => ((loading = undefined), Promise.reject(error)),
-    ));
   const ask = async (question: () => unknown): Promise<unknown> => {
     const client = (store as { [LOAD]?(timeoutMs: number): Promise<unknown> })[LOAD]?.(timeoutMs);
     // Loading holds up the event loop, which must not count against the server.
-    if (client) await Promise.all([client, ready()]);
+    if (client) await Promise.all([client, loadFormat()]);
     return inTime(question(), timeoutMs);
   };
   return {
     store,
     prefix,
     local: false,
-    ready,
+    copies: true,
     keyOf: (text) => prefix + sha256(text),
-    pack: (value) => codec!.encode(value),
-    unpack: (data) => codec!.decode(data as string),
     async read(key): Promise<Entry | undefined> {
-      // Also when the store fails: callers that share the execution get their copies through the encoding.
-      const text = await ask(() => store.get(key)).finally(ready);
-      return text == null ? undefined : parseEntry(key, text);
+      const text = await ask(() => store.get(key));
+      if (text == null) return undefined;
+      const { parseEntry } = await loadFormat();
+      try {
+        return parseEntry(key, text);
+      } catch (cause) {
+        throw unreadable(messageOf(cause), { cause });
+      }
     },
     async write(key, entry, ttlMs): Promise<void> {
+      // With no needless wait, so that it reaches the store before a read that was asked for after it.
+      const text = (format ?? (await loadFormat())).formatEntry(key, entry);
       const keepMs = ttlMs + staleMs > Number.MAX_SAFE_INTEGER ? undefined : Math.ceil(ttlMs + staleMs);
       // Keyv does not reject when its adapter fails.
-      if ((await ask(() => store.set(key, formatEntry(key, entry), keepMs))) === false)
+      if ((await ask(() => store.set(key, text, keepMs))) === false)
         throw new Error('the store did not take the entry.');
     },
     remove: (key) => ask(() => store.delete(key)),

@@ -1,0 +1,41 @@
+import { isPipelineError } from '@pipeloom/shared';
+import { andThen } from '@pipeloom/shared/internal';
+import type { Shelf } from './shelf.js';
+import { stateOf } from './store-state.js';
+
+// A store outside the process may finish writes in any order, so those to one key are sent one at a time.
+
+/** Whether a write to `key` is on its way, which a load must not overtake. */
+export function isBeingWritten({ store }: Shelf, key: string): boolean {
+  return stateOf(store).writes.has(key);
+}
+
+/** Makes later changes of `key` wait for `write`. Gives a promise of what it failed with, if anything. */
+export function trackWrite({ store }: Shelf, key: string, write: Promise<unknown>): Promise<unknown> {
+  const { writes } = stateOf(store);
+  const end = (error?: unknown): unknown => (writes.get(key) === ended && writes.delete(key), error);
+  const ended = write.then(() => end(), end);
+  writes.set(key, ended);
+  return ended;
+}
+
+/** Changes `key`, or with none the whole shelf, so that nothing under way can undo it or be joined. */
+export function overrule(shelf: Shelf, key: string | undefined, change: () => unknown): unknown {
+  const { prefix } = shelf;
+  const { flights, writes } = stateOf(shelf.store);
+  const covered = (keys: Iterable<string>): string[] =>
+    key ? [key] : [...keys].filter((each) => each.startsWith(prefix));
+  const retire = (): void => covered(flights.keys()).forEach((each) => flights.delete(each));
+  retire();
+  const earlier = [prefix, ...covered(writes.keys())].flatMap((each) => writes.get(each) ?? []);
+  const inTurn = (failures: unknown[]): unknown => {
+    // Otherwise the changes that queue for a silent store would each wait out a timeout in turn.
+    const silence = failures.find((error) => isPipelineError(error) && error.code === 'TIMEOUT');
+    if (silence) throw silence;
+    return change();
+  };
+  // Once more afterwards, for a call that read the store before the change reached it.
+  const done = andThen(earlier.length > 0 ? Promise.all(earlier).then(inTurn) : change(), retire);
+  if (done) void trackWrite(shelf, key ?? prefix, done);
+  return done;
+}
