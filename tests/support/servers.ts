@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -67,7 +67,11 @@ async function startServer(program, greeting, argumentsFor) {
       if (running()) await Promise.all([once(child, 'exit'), killNow()]);
     },
     /** It goes on accepting connections, and answers nothing until `thaw`. */
-    freeze: () => child.kill('SIGSTOP'),
+    freeze() {
+      child.kill('SIGSTOP');
+      // Its threads stop one by one, and until then one of them may still answer.
+      for (const until = performance.now() + 5000; hasRunningThread(child.pid) && performance.now() < until;);
+    },
     thaw: () => child.kill('SIGCONT'),
     /** Ends it for good. */
     async stop() {
@@ -86,4 +90,10 @@ function answers(port, [question, answer]) {
     socket.on('data', (data) => (resolve(String(data).startsWith(answer)), socket.destroy()));
     socket.on('error', () => resolve(false)).on('close', () => resolve(false));
   });
+}
+
+function hasRunningThread(pid) {
+  const folder = `/proc/${pid}/task`;
+  const stopped = (thread) => /\) [TZ] /.test(readFileSync(`${folder}/${thread}/stat`, 'utf8'));
+  return existsSync(folder) && !readdirSync(folder).every(stopped);
 }
