@@ -1,8 +1,8 @@
 import type { Isolation, RunOptions } from '@pipeloom/shared';
 import {
   checkRun,
-  checkValue,
   nameOf,
+  preview,
   rootScope,
   startRun,
   startRunSync,
@@ -12,7 +12,7 @@ import {
 import type { Constructor, Shape } from './data/shape.types.js';
 import { definitionFor } from './definition.js';
 import type { PipelineClass, PipelineTypes, ResultOf, RunParameters } from './pipeline.types.js';
-import { strictly } from './programming-error.js';
+import { ProgrammingError, strictly } from './programming-error.js';
 
 /**
  * A pipeline is a subclass that lists its pipes in order. Input pipes fetch, process pipes compute, output pipes
@@ -77,15 +77,10 @@ export function validatePipeline(pipeline: PipelineClass): void {
 
 function definitionOfClass(value: unknown): Definition {
   const definition = (value as { [STEP]?: Definition } | undefined)?.[STEP];
-  if (definition?.kind !== 'pipeline') {
-    strictly(() =>
-      checkValue(
-        'its class',
-        value,
-        ['a subclass of BasePipeline (to pass on its run, use toFunction)', () => false],
-        'pipeline',
-      ),
-    );
-  }
-  return definition!;
+  if (definition?.kind === 'pipeline') return definition;
+  throw new ProgrammingError(
+    'INVALID_DEFINITION',
+    `needs its class to be a subclass of BasePipeline, but got ${preview(value)}. To pass on its run, use toFunction.`,
+    { path: ['pipeline'] },
+  );
 }

@@ -4,6 +4,7 @@ import type {
   IsOpen,
   Merged,
   Misfits,
+  NoRecord,
   Nothing,
   RequiredNames,
   Say,
@@ -113,10 +114,8 @@ type Step<
 
 type IsRecord<Result> = unknown extends Result
   ? true
-  : [Result] extends [object | void | null]
-    ? [Extract<Result, readonly unknown[]>] extends [never]
-      ? true
-      : false
+  : [NoRecord<Exclude<Result, null>> | Extract<Result, readonly unknown[]>] extends [never]
+    ? true
     : false;
 
 type Unmade<Needs, Made> = [keyof Known<Needs>] extends [keyof Made]

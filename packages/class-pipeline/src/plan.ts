@@ -26,7 +26,7 @@ export interface Statics {
 }
 
 /** A pipe under its name in the list. */
-export interface ListedPipe extends Pipe {
+interface ListedPipe extends Pipe {
   readonly name: string;
   /** The class or its prototype, and the member that it had. */
   readonly holder: Values;

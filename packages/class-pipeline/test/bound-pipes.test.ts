@@ -1,4 +1,4 @@
-import { defineStep } from '@pipeloom/class-pipeline';
+import { defineStep, describeStep, inputPipe, processPipe } from '@pipeloom/class-pipeline';
 import { expect, test } from 'vitest';
 import { expectBroken, pipelineOf } from './support.js';
 
@@ -90,4 +90,15 @@ test('a name that a model was not given, or that outputs picks, is an overwrite 
     () => pipelineOf({ pipe: [constant, { outputs: { a: 'a' } }] }).run({ a: 1 }),
     'OVERWRITE',
   );
+});
+
+test('a bound pipe that is given another kind keeps its binding', () => {
+  const Example = pipelineOf({ double: [(a) => a * 2, { inputs: 'a', outputs: 'b' }] });
+  Example.double = inputPipe(Example.double);
+  expect(Example.runSync({ a: 2 })).toEqual({ b: 4 });
+  expect(describeStep(Example).steps[0].tags).toEqual(['input']);
+});
+
+test('a pipe that is used as a step elsewhere has the name of its function', () => {
+  expect(describeStep(processPipe(function double() {})).name).toBe('double');
 });

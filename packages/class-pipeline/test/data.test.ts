@@ -150,3 +150,8 @@ describe('toPlain', () => {
     );
   });
 });
+
+test('making JSON of the data counts as listing it', async () => {
+  const Example = pipelineOf({ log: (data) => ({ line: JSON.stringify(data) }) });
+  await expectBroken(() => Example.run({ a: 1 }), 'INVALID_DEFINITION', 'lists or spreads its data');
+});

@@ -238,6 +238,14 @@ describe('a class', () => {
     }
   });
 
+  test('that contains itself through another is refused', async () => {
+    const First = pipelineOf({ second() {} });
+    First.second = processPipe(pipelineOf({ first: First }));
+    for (const check of [() => First.run(), () => First.runSync(), () => describeStep(First)]) {
+      await expectBroken(check, 'INVALID_DEFINITION', 'contains itself');
+    }
+  });
+
   test('must be the this of its run, and a marker needs a step', async () => {
     const { run } = pipelineOf({ idle() {} });
     await expectBroken(() => run({}), 'INVALID_DEFINITION', 'toFunction');

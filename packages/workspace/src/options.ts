@@ -9,7 +9,7 @@ export interface WorkflowOptions<Input = unknown, Parsed = Input, Output = unkno
   readonly description?: string | undefined;
   /** Checks the workspace that a run is given, and gives its type. The tasks get the parsed value. */
   readonly input?: Schema<Input, Parsed> | Schema<unknown, Parsed> | undefined;
-  /** Checks the final workspace. The parsed value is the result; a refusal undoes the run as any failure does. */
+  /** Checks a copy of the final workspace. The parsed value is the result; a refusal undoes the run as any failure does. */
   readonly output?: Schema<unknown, Output> | undefined;
   /** `'shallow'` gives tasks and hooks the stored values themselves, not copies. The default is `'deep'`. */
   readonly isolation?: Isolation | undefined;

@@ -1,3 +1,4 @@
+import type { Schema } from '@pipeloom/shared';
 import {
   andThen,
   attempt,
@@ -13,7 +14,7 @@ import {
   type Scope,
   type Values,
 } from '@pipeloom/shared/internal';
-import { withWorkspace } from './failed-workspace.js';
+import { failRun } from './fail-run.js';
 import { runStages, type Plan, type WorkflowRun } from './stages/stage.js';
 
 /** One run, from the input's check to the result or the undo. `host` is the run that has it as a task. */
@@ -26,15 +27,31 @@ export function runWorkflow(
 ): MaybePromise<unknown> {
   const { input, output, isolation } = plan.options;
 
+  // A schema may transform in place, or freeze, so it gets a copy as a task does.
+  const check = (
+    schema: Schema,
+    values: Values,
+    code: 'INVALID_INPUT' | 'INVALID_OUTPUT',
+    what: string,
+  ): MaybePromise<unknown> =>
+    parse(schema, isolation === 'shallow' ? values : privateCopy(values), code, what, scope);
+
   const start = (values: Values): MaybePromise<unknown> => {
-    const run: WorkflowRun = { plan, plans, workspace: new Workspace(values), undos: [] };
+    const run: WorkflowRun = {
+      plan,
+      plans,
+      host,
+      workspace: new Workspace(values),
+      undos: [],
+      abort: undefined,
+    };
     const checkOutput = (): MaybePromise<unknown> => {
       if (isThenable(values))
         throw invalidOutput('has a function named "then", as a promise does. Rename it.');
-      return output ? parse(output, values, 'INVALID_OUTPUT', 'output', scope) : values;
+      return output ? check(output, values, 'INVALID_OUTPUT', 'output') : values;
     };
     const fail = (thrown: unknown): MaybePromise<never> => {
-      const error = withWorkspace(failure(thrown, scope), run, scope);
+      const error = failRun(failure(thrown, scope), run, scope);
       return andThen(
         inOrder(run.undos.reverse(), (undo) => undo(error)),
         () => {
@@ -56,7 +73,5 @@ export function runWorkflow(
 
   const names = ownNames(given);
   if (!input) return start(names);
-  // A schema may transform in place, or freeze, so it gets a copy as a task does.
-  const copy = isolation === 'shallow' ? names : privateCopy(names);
-  return andThen(parse(input, copy, 'INVALID_INPUT', 'input', scope), (parsed) => start(ownNames(parsed)));
+  return andThen(check(input, names, 'INVALID_INPUT', 'input'), (parsed) => start(ownNames(parsed)));
 }

@@ -1,3 +1,4 @@
+import { STEP } from '@pipeloom/shared/internal';
 import { withContext, Workflow } from '@pipeloom/workspace';
 import fc from 'fast-check';
 import { getEventListeners } from 'node:events';
@@ -151,4 +152,43 @@ test('a concurrent run equals the sequential one, down to the order of names', a
 test('runSync runs the tasks one after another', () => {
   const workflow = new Workflow({ concurrency: 4 }).addTask(() => 1, makes('a')).addTask(() => 2, makes('b'));
   expect(workflow.runSync()).toEqual({ a: 1, b: 2 });
+});
+
+/** A workflow that fails at once and is undone when the test says so, beside a task that the test can fail. */
+function besideSlowUndo(asTask) {
+  const [undo, sibling, later] = [gate(), gate(), vi.fn()];
+  const inner = new Workflow()
+    .addTask(async () => {}, { compensate: () => undo.promise })
+    .addTask(throwing('first'));
+  const workflow = new Workflow({ concurrency: 2 })
+    .addTask(asTask(inner), { inputs: [], outputs: [] })
+    .addTask(() => sibling.promise, { inputs: [], outputs: 'a' })
+    .addTask(later, { inputs: 'a', outputs: [] });
+  return { undo, sibling, later, failed: failureOf(() => workflow.run()) };
+}
+
+test.for(['open', 'fail'])(
+  'a failure in a nested workflow aborts the rest before it is undone (sibling: %s)',
+  async (outcome) => {
+    const { undo, sibling, later, failed } = besideSlowUndo((inner) => inner);
+    await settled();
+    sibling[outcome]('second');
+    await settled();
+    undo.open();
+    expect(await failed).toMatchObject({ cause: 'first', suppressed: [] });
+    expect(later).not.toHaveBeenCalled();
+  },
+);
+
+test('a failure that another model hands on after a sibling has failed is kept as suppressed', async () => {
+  // It binds and runs as the workflow does, as a wrapper around it would.
+  const around = (inner) => ({
+    [STEP]: { kind: 'wrapper', record: true, call: (args, scope) => inner[STEP].call(args, scope) },
+  });
+  const { undo, sibling, failed } = besideSlowUndo(around);
+  await settled();
+  sibling.fail('second');
+  await settled();
+  undo.open();
+  expect(await failed).toMatchObject({ cause: 'second', suppressed: [{ cause: 'first' }] });
 });

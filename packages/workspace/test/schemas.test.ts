@@ -66,3 +66,14 @@ test("an input schema neither edits nor freezes the caller's data", () => {
   });
   expect([given.list, Object.isFrozen(given.list)]).toEqual([[2, 1], false]);
 });
+
+test("an output schema that sorts or freezes in place leaves the caller's data alone", async () => {
+  const output = z.object({
+    list: z.any().transform((list) => list.sort()),
+    settings: z.custom().readonly(),
+  });
+  const given = { list: [2, 1], settings: { on: true } };
+  expect(await new Workflow({ output }).run(given)).toEqual({ list: [1, 2], settings: { on: true } });
+  expect(given.list).toEqual([2, 1]);
+  expect(Object.isFrozen(given.settings)).toBe(false);
+});

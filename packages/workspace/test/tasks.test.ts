@@ -377,3 +377,31 @@ describe('an abort', () => {
     );
   });
 });
+
+test.for(['discount', '*'])(
+  'a missing name says that the task with the outputs %s was skipped',
+  async (outputs) => {
+    const workflow = new Workflow()
+      .addTask(() => ({ discount: 1 }), { name: 'rebate', outputs, when: () => false })
+      .addTask((discount) => discount, { inputs: 'discount', outputs: 'total' });
+    const error = await failureOf(() => workflow.run());
+    expect(error).toMatchObject({ code: 'MISSING_INPUT', path: ['workflow', 'total'] });
+    expect(error.message).toContain(
+      `The task "rebate" was skipped by its "when". Give the name a value before that task, or read it through '*'.`,
+    );
+  },
+);
+
+test('a misspelt name does not blame a skipped task with other outputs', async () => {
+  const workflow = new Workflow()
+    .addTask(() => 1, { outputs: 'discount', when: () => false })
+    .addTask((total) => total, { inputs: 'totl', outputs: [] });
+  expect((await failureOf(() => workflow.run({ total: 1 }))).message).toMatch(/Did you mean "total"\?$/);
+});
+
+test('a generator with no outputs is called one in the message', async () => {
+  const workflow = new Workflow().addTask(function* () {
+    yield 1;
+  });
+  expect((await failureOf(() => workflow.run())).message).toContain('returned Generator {…}');
+});

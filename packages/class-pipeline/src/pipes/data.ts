@@ -17,8 +17,9 @@ class PipeData {
     get(data, name) {
       if (data.#assigned?.has(name)) return data.#assigned.get(name);
       const { workspace, rules } = data.#run;
-      // `await` asks any object for `then`.
-      if (typeof name !== 'string' || (name === 'then' && !workspace.has(name))) return undefined;
+      // `await` asks any object for `then`, and `JSON.stringify` for `toJSON`.
+      if (typeof name !== 'string' || ((name === 'then' || name === 'toJSON') && !workspace.has(name)))
+        return undefined;
       try {
         const value = workspace.get(name);
         return typeof value === 'object' && rules.copying
@@ -31,9 +32,9 @@ class PipeData {
     set: (data, name, value) => !!(data.#assigned ??= new Map()).set(name, value),
     has: (data, name) => data.#assigned?.has(name) || data.#run.workspace.has(name as string),
     getOwnPropertyDescriptor: (data, name) =>
-      PipeData.traps.has!(data, name)
+      this.traps.has!(data, name)
         ? {
-            get: () => PipeData.traps.get!(data, name, data) as unknown,
+            get: () => this.traps.get!(data, name, data) as unknown,
             enumerable: true,
             configurable: true,
           }

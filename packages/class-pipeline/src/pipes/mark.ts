@@ -57,18 +57,27 @@ function marker(kind: Pipe['kind']): PipeMarker {
 // The mark goes on a new function, since one function may be pipes of several kinds.
 function markStep(kind: Pipe['kind'], step: unknown, given: PipeBinding | undefined): UserFunction {
   const where = `${kind}Pipe`;
+  // A bound pipe that gets another kind keeps its binding.
+  const marked = (step as { [PIPE]?: Pipe } | undefined)?.[PIPE];
+  if (marked?.binding && given === undefined) return callable({ ...marked, kind });
   const definition = definitionOf(step, where);
   checkOptions(given, { inputs: aBinding, outputs: aBinding }, where);
   bindOutputs(definition, given?.outputs, where);
   const isBound = (given?.inputs ?? given?.outputs) !== undefined || !isFunction(definition);
-  const pipe: Pipe = { kind, definition, binding: isBound ? { ...given } : undefined };
+  return callable({ kind, definition, binding: isBound ? { ...given } : undefined }, step as UserFunction);
+}
 
-  // A direct call is how a pipe is tested alone.
+/** The function that carries the mark. Calling it is how a pipe is tested alone. */
+function callable(pipe: Pipe, unbound?: UserFunction): UserFunction {
+  const name = nameOf(pipe.definition);
   const direct: UserFunction = (data, context) => {
-    const scope = rootScope(nameOf(definition), undefined, false);
-    if (!isBound) return (step as UserFunction)(data, context ?? contextOf(scope));
+    const scope = rootScope(name, undefined, false);
+    if (!pipe.binding) return unbound!(data, context ?? contextOf(scope));
     const run = new PipelineRun(ownNames(data), { copying: true, allowedTypes: [Object] });
-    return andThen(boundStage(nameOf(definition), pipe)(run, scope), () => run.made);
+    return andThen(boundStage(name, pipe)(run, scope), () => run.made);
   };
-  return Object.defineProperty(direct, PIPE, { value: pipe });
+  return Object.defineProperties(direct, {
+    [PIPE]: { value: pipe },
+    name: { value: pipe.definition.name ?? '' },
+  });
 }

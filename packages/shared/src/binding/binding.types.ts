@@ -1,4 +1,4 @@
-import type { Flatten } from '../steps/step.types.js';
+import type { AnyFunction, Flatten } from '../steps/step.types.js';
 
 /** `inputs` or `outputs`: one name, a list of names, or a record from new names to their sources. */
 export type Binding<Name extends string = string> =
@@ -51,9 +51,12 @@ type ValueOf<W, Name> = Name extends '*' ? Whole<W> : Name extends keyof W ? W[N
 
 type Renamed<W, Fields> = { -readonly [K in keyof Fields]: ValueOf<W, Fields[K]> };
 
-/** The arguments that a function gets from the workspace `W`. */
+/**
+ * The arguments that a function gets from the workspace `W`. While the compiler types a function inside a call
+ * such as `wrap(…)`, absent `Inputs` are `never`, not yet their default.
+ */
 export type BoundArguments<W, Inputs> = [Inputs] extends [string]
-  ? [ValueOf<W, Inputs>]
+  ? [[Inputs] extends [never] ? Whole<W> : ValueOf<W, Inputs>]
   : Inputs extends readonly unknown[]
     ? Extract<{ -readonly [K in keyof Inputs]: ValueOf<W, Inputs[K]> }, unknown[]>
     : [Flatten<Renamed<W, Inputs>>];
@@ -67,8 +70,8 @@ export type BoundRecord<W, Names> = [Names] extends [string]
     ? Named<W, Names[number]>
     : Renamed<W, Names>;
 
-// `Pick` makes one record of a union of them.
-type Common<Records> = { -readonly [K in keyof Pick<Records, keyof Records>]: Records[K] };
+// A union of records stays a union, so that a later step can narrow it.
+type Writable<Records> = { -readonly [K in keyof Records]: Records[K] };
 
 /** The names that a result adds when it is merged. */
 export type Merged<Result> = 0 extends 1 & Result
@@ -76,8 +79,8 @@ export type Merged<Result> = 0 extends 1 & Result
   : [Result] extends [void | null]
     ? Nothing
     : [Extract<Result, void | null>] extends [never]
-      ? Common<Result>
-      : Partial<Common<Exclude<Result, void | null>>>;
+      ? Writable<Result>
+      : Partial<Writable<Exclude<Result, void | null>>>;
 
 type Yielded<Result> = 0 extends 1 & Result
   ? Result
@@ -133,11 +136,16 @@ export type PickProblem<Result, Outputs> =
     ? never
     : Say<'The step gives no "', Exclude<Sources<Outputs>, keyof Result | '*'>, '" for its outputs to pick.'>;
 
+/** Those of `Result` that are neither nothing nor an object that could be a record of names. */
+export type NoRecord<Result> =
+  | Exclude<Result, object | void>
+  | Extract<Result, Date | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | AnyFunction>;
+
 /** The sentence for a function's result that does not fit its `Outputs`. */
 export type ResultProblem<Result, Outputs> = object extends Result
   ? never
   : Outputs extends '*' | readonly ['*']
-    ? [Result] extends [object | void]
+    ? [NoRecord<Result>] extends [never]
       ? [Extract<Result, readonly unknown[] | Generator | AsyncGenerator>] extends [never]
         ? never
         : 'The step gives a list of values. Name them with "outputs".'

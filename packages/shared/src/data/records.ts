@@ -13,7 +13,7 @@ export function isRecord(value: unknown): value is Values {
 }
 
 /** The kinds of object that count as data: they are copied, and a pipe may return them. */
-export type DataKind = 'Object' | 'Array' | 'Date' | 'Map' | 'Set';
+type DataKind = 'Object' | 'Array' | 'Date' | 'Map' | 'Set';
 
 /** An object's kind, whichever realm made it. An instance of a subclass, or of any other class, has none. */
 export function kindOf(value: object): DataKind | undefined {

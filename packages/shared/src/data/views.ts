@@ -41,7 +41,7 @@ export function lazyView(record: Values, nested: readonly string[], copies: Copi
 }
 
 /** The workspace behind a proxied view. */
-export interface Snapshot {
+interface Snapshot {
   /** The value, or `ABSENT`. */
   get(name: string): unknown;
   names(): string[];

@@ -27,6 +27,8 @@ interface Journal {
 export class Workspace {
   /** Change it through the methods. It is the run's result at the end. */
   readonly values: Values;
+  /** Why a name may be absent, as a sentence for `MISSING_INPUT`. The one under `'*'` is for any other name. */
+  absences: Map<string, string> | undefined;
   #journal: Journal | undefined;
   /** The latest view that copies on reading, until the workspace changes. */
   #view: View | undefined;
@@ -45,7 +47,7 @@ export class Workspace {
     const value = this.values[name];
     // What an object inherits is a function or an object, so other values need no second look-up.
     const doubtful = value === undefined || typeof value === 'object' || typeof value === 'function';
-    if (doubtful && !this.has(name)) throw missingInput(name, Object.keys(this.values));
+    if (doubtful && !this.has(name)) throw this.#missing(name);
     return value;
   }
 
@@ -89,6 +91,15 @@ export class Workspace {
     this.#view = undefined;
   }
 
+  #missing(name: string): PipelineError {
+    const names = Object.keys(this.values);
+    const hint = this.absences?.get(name) ?? suggest(name, names) + (this.absences?.get('*') ?? '');
+    return new PipelineError(
+      'MISSING_INPUT',
+      `needs "${name}", which is not in the workspace (it has: ${listNames(names)}).${hint}`,
+    );
+  }
+
   #touchedIn(record: Values): Iterable<string> {
     return record === this.#view?.record ? this.#view.touched() : Object.keys(record);
   }
@@ -114,13 +125,6 @@ export class Workspace {
   #remember({ before }: Journal, name: string): void {
     if (!before.has(name)) before.set(name, this.has(name) ? this.values[name] : ABSENT);
   }
-}
-
-export function missingInput(name: string, names: readonly string[]): PipelineError {
-  return new PipelineError(
-    'MISSING_INPUT',
-    `needs "${name}", which is not in the workspace (it has: ${listNames(names)}).${suggest(name, names)}`,
-  );
 }
 
 /** The names that a run is given, in a record of its own. An instance, such as a DTO, gives its own fields. */

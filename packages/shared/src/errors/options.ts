@@ -18,7 +18,7 @@ export const aCount: OptionRule = [
 ];
 export const aDelay: OptionRule = [
   'milliseconds from 0 to 2147483647',
-  (value) => typeof value === 'number' && value >= 0 && value <= 2_147_483_647,
+  (value) => typeof value === 'number' && value >= 0 && value <= MAX_TIMER_MS,
 ];
 export const aTimeout: OptionRule = [
   'milliseconds above 0 and up to 2147483647, or Infinity',

@@ -35,7 +35,8 @@ export function preview(value: unknown): string {
         else write(property.value);
       };
       if (type === 'Object') list('{', Object.keys(item), field, '}');
-      else text += `${type} {…}`;
+      // A generator's class has no name.
+      else text += `${type || Object.prototype.toString.call(item).slice(8, -1)} {…}`;
     }
   };
   try {

@@ -44,9 +44,7 @@ export function startRunSync(
 
 function launch(definition: Definition, args: readonly unknown[], root: Scope): MaybePromise<unknown> {
   checkRun(definition, root);
-  return root.signal
-    ? withOwnSignal(root, (scope) => runStep(definition, args, scope))
-    : runStep(definition, args, root);
+  return withOwnSignal(root, (scope) => runStep(definition, args, scope));
 }
 
 /** The outermost scope of a run. When `options` is a step's context, the run continues that step's. */

@@ -3,7 +3,7 @@ import { isPipelineError, PipelineError, withPath } from '../errors/pipeline-err
 import type { Definition } from './protocol.js';
 
 /** Models call each other on the stack, and this many fit on it with room to spare. */
-export const MAX_MODEL_DEPTH = 256;
+const MAX_MODEL_DEPTH = 256;
 
 /**
  * Checks the wiring of a model and of every model inside it, so that a mistake anywhere is found before any
@@ -25,14 +25,13 @@ export function verify(definition: Definition, outer?: Definition[]): void {
 
 /** Adds a model to the list of those that a walk is inside. The caller pops it. */
 export function enterModel(definition: Definition, open: Definition[] = []): Definition[] {
-  if (open.includes(definition)) {
-    throw invalidDefinition('contains itself. To repeat it, call its run from a function.');
-  }
-  if (open.push(definition) > MAX_MODEL_DEPTH) {
-    throw new PipelineError(
-      'LIMIT_EXCEEDED',
-      `nests more than ${MAX_MODEL_DEPTH} models. Put them side by side.`,
-    );
-  }
+  const error = open.includes(definition)
+    ? invalidDefinition('contains itself. To repeat it, call its run from a function.')
+    : open.push(definition) > MAX_MODEL_DEPTH &&
+      new PipelineError(
+        'LIMIT_EXCEEDED',
+        `nests more than ${MAX_MODEL_DEPTH} models. Put them side by side.`,
+      );
+  if (error) throw definition.ownError?.(error) ?? error;
   return open;
 }

@@ -44,6 +44,8 @@ export interface Definition {
    * it that have a `prepare` of their own. Called before every run, so it keeps its answer until an edit.
    */
   prepare?(): readonly NestedStep[];
+  /** Gives the model's own class of error to one that the core made for a rule that the model broke. */
+  ownError?(error: unknown): unknown;
   /** The structure. `describe` gives `undefined` for a plain function, which has none. */
   describe?(describe: (inner: Definition) => StepDescription | undefined): Partial<StepDescription>;
 }

@@ -1,15 +1,3 @@
-/**
- * What a model tells the compiler. A member may be worked out from `this['self']`, which is the model's own
- * type: that is how the static side of a class gives types that depend on the subclass.
- */
-export interface ModelTypes {
-  readonly self?: unknown;
-  readonly input: unknown;
-  readonly output: unknown;
-  /** Whether it binds as a record model. */
-  readonly record: boolean;
-}
-
 /** A step that is not a plain function. The property exists for the compiler alone. */
 export interface Model<Input = unknown, Output = unknown, Record extends boolean = boolean> {
   readonly '~pipeloom': { readonly input: Input; readonly output: Output; readonly record: Record };
@@ -21,6 +9,7 @@ export type AnyFunction = (...args: never[]) => unknown;
 /** A plain function or a model: what every host takes. */
 export type Step = AnyFunction | Model;
 
+// A member may be worked out from `this['self']`: that is how a class gives types that depend on the subclass.
 type TypesOf<S extends Model> = S['~pipeloom'] & { readonly self: S };
 
 /** What a step takes: a model's input, or a function's first parameter. */

@@ -1,5 +1,5 @@
-import { attempt, forkScope, setOwn } from '@pipeloom/shared/internal';
-import { withWorkspace } from '../failed-workspace.js';
+import { attempt, forkScope, isLocated, setOwn } from '@pipeloom/shared/internal';
+import { failRun } from '../fail-run.js';
 import { runStages, type Stage } from './stage.js';
 import type { Task } from './task.js';
 
@@ -12,6 +12,7 @@ export function overlapStage(tasks: readonly Task[], limit: number): Stage {
     if (outer.sync) return runStages(stages, run, outer);
     const { workspace } = run;
     const { scope, abort, release } = forkScope(outer);
+    run.abort = abort;
     const signal = scope.signal!;
     const waiting = [...waits];
     const ready = [...waits.keys()].filter((i) => waits[i] === 0);
@@ -32,13 +33,17 @@ export function overlapStage(tasks: readonly Task[], limit: number): Stage {
             },
             (error) => {
               settled++;
-              abort(withWorkspace(error, run, scope));
+              // Through another model, a failure arrives only after its undo, and may no longer be the first.
+              if (error !== signal.reason && isLocated(signal.reason, scope))
+                signal.reason.suppressed.push(error);
+              failRun(error, run, scope);
             },
           )?.then(startReady);
         }
         // After an abort, only models and tasks with `compensate` take time to settle.
         if (settled < started) return;
         release();
+        run.abort = undefined;
         if (succeeded < tasks.length) reject(signal.reason);
         else resolve();
       };

@@ -27,9 +27,13 @@ export interface WorkflowRun {
   readonly plan: Plan;
   /** The plans of the workflows inside it, as they were when the outermost one started. */
   readonly plans: ReadonlyMap<Definition, Plan> | undefined;
+  /** The run that has this one as a task. */
+  readonly host: WorkflowRun | undefined;
   readonly workspace: Workspace;
   /** In the order in which the tasks finished. */
   readonly undos: Undo[];
+  /** Stops the tasks that overlap, while some do. */
+  abort: ((error: unknown) => void) | undefined;
 }
 
 /** The scope of a workflow that is itself a task. No other model gets or passes on `host`. */

@@ -64,6 +64,7 @@ export function defineTask(
   const readAside = definition.isolates
     ? bindInputs(Object.create(definition, { isolates: {} }) as Definition, inputs, isolation)
     : read;
+  const skipped = ` The task "${name}" was skipped by its "when". Give the name a value before that task, or read it through '*'.`;
 
   const run: Stage = (run, outer) => {
     const { workspace } = run;
@@ -75,7 +76,10 @@ export function defineTask(
     };
     let untouched: unknown[] | undefined;
     const readIfWanted = (wanted: unknown): unknown[] | undefined => {
-      if (!wanted) return undefined;
+      if (!wanted) {
+        for (const absent of output.names) (workspace.absences ??= new Map()).set(absent, skipped);
+        return undefined;
+      }
       untouched = compensate && readAside(workspace);
       return read(workspace);
     };
