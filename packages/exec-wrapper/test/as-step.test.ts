@@ -191,3 +191,12 @@ test('such a host also gets the success of an execution that it joined', async (
   (await started()).resolve(7);
   expect(await second).toBe(7);
 });
+
+test.for([{}, { cache: new MemoryCache() }])(
+  'an abort during a synchronous step rejects the call: %o',
+  async (segments) => {
+    const controller = new AbortController();
+    const wrapped = wrap(() => controller.abort('stop'), segments);
+    await expect(wrapped.with({ signal: controller.signal })()).rejects.toBe('stop');
+  },
+);

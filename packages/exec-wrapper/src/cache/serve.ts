@@ -38,7 +38,10 @@ function serveKey(cache: Cache, shelf: Shelf, key: string, call: Invocation, sco
   const overdue = scope.sync && running?.stale && !isUsable(running.stale, cache.settings.staleMs);
   if (running && !overdue) return follow(running, lookup, scope);
   const [flight, outcome] = startFlight(lookup, scope);
-  return outcome instanceof Promise ? flight.join(scope).then(({ value }) => value) : outcome.value;
+  if (outcome instanceof Promise) return flight.join(scope).then(({ value }) => value);
+  // The flight has a signal of its own, which did not see an abort during synchronous work.
+  if (!scope.patient) throwIfAborted(scope);
+  return outcome.value;
 }
 
 function follow(flight: Flight, lookup: Lookup, scope: Scope): unknown {
