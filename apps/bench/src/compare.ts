@@ -19,6 +19,7 @@ export interface Comparison {
   readonly work: string;
   readonly unit: string;
   readonly size: number;
+  readonly noPeers?: boolean | undefined;
   /** `ratio` is how many times as fast as this contender the first one is. */
   readonly contenders: readonly { name: string; ns: number; ratio: number; target?: number | undefined }[];
 }
@@ -60,5 +61,5 @@ export async function compare(name: string, { runs, scale }: Method): Promise<Co
     ratio: nsOf(entrant) / nsOf(entrants[0]!),
     target: row.targets[entrant.name],
   }));
-  return { name, work: row.work, unit: row.unit, size, contenders };
+  return { name, work: row.work, unit: row.unit, size, noPeers: row.noPeers, contenders };
 }

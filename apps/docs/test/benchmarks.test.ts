@@ -39,3 +39,10 @@ test('bars are as long as the times', () => {
 test('growth shows both sizes, and the ratio of their times', () => {
   expect(rows.at(-1)).toEqual(['job (heap capped at 64 MB)', '1,000 → 10,000', '2 → 25', '50 → 51', '12.5×']);
 });
+
+test('a row with no peers counts as no win and no loss', async () => {
+  const own = { ...results, rows: [{ ...results.rows[0], noPeers: true }] };
+  const text = await renderToString(h(BenchmarkReport, { results: JSON.stringify(own) }));
+  expect(text).toContain('Of 0 comparisons');
+  expect(text).not.toMatch(/× (faster|slower)/);
+});

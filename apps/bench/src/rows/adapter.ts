@@ -18,12 +18,13 @@ const hosted = (build: (f: Arithmetic['f']) => Host): Row['contenders'][string] 
 
 const host = (): Workflow<{ a: number }> => new Workflow<{ a: number }>();
 
-// No peers here. What a line costs beyond the first is the cost of crossing into that model and out again.
+// What a line costs beyond the first is the cost of crossing into that model and out again.
 export const row: Row = {
   work: 'a workflow whose one task is a function, or that function inside a model',
   unit: 'run',
   size: 20_000,
   targets: {},
+  noPeers: true,
   contenders: {
     'a function': hosted((f) => host().addTask(f, { inputs: 'a', outputs: 'b' })),
     'in a wrapper': hosted((f) => host().addTask(wrapSync(f, {}), { inputs: 'a', outputs: 'b' })),

@@ -38,7 +38,7 @@ export const BenchmarkReport = defineComponent(
 );
 
 function overview({ machine, runs, rows }: Results): string {
-  const peers = rows.flatMap(({ contenders }) => contenders.slice(1));
+  const peers = rows.flatMap(({ contenders, noPeers }) => (noPeers ? [] : contenders.slice(1)));
   const targets = peers.filter(({ target }) => target !== undefined);
   const [faster, slower] = [peers.filter(({ ratio }) => ratio > 1), peers.filter(({ ratio }) => ratio < 1)];
   return (
@@ -48,7 +48,7 @@ function overview({ machine, runs, rows }: Results): string {
   );
 }
 
-function comparison({ name, work, unit, size, contenders }: Comparison): VNode {
+function comparison({ name, work, unit, size, noPeers, contenders }: Comparison): VNode {
   const slowest = Math.max(...contenders.map(({ ns }) => ns));
   const line = (contender: Contender, i: number): VNode => {
     const { ns, target } = contender;
@@ -59,7 +59,7 @@ function comparison({ name, work, unit, size, contenders }: Comparison): VNode {
     return h('tr', [
       h('th', { scope: 'row' }, [contender.name, bar]),
       h('td', figure(ns)),
-      i === 0 ? h('td') : verdict(contender),
+      i === 0 ? h('td') : noPeers ? h('td', `${figure(contender.ratio)}×`) : verdict(contender),
       target === undefined
         ? h('td')
         : h(
@@ -72,7 +72,7 @@ function comparison({ name, work, unit, size, contenders }: Comparison): VNode {
   return h('figure', [
     h('figcaption', [h('strong', name), `: ${work} (${figure(size)} ${unit}s)`]),
     h('table', { class: 'comparison' }, [
-      head('Contender', `ns/${unit}`, 'Pipeloom is', 'Target'),
+      head('Contender', `ns/${unit}`, ...(noPeers ? ['Time', ''] : ['Pipeloom is', 'Target'])),
       h('tbody', contenders.map(line)),
     ]),
   ]);
