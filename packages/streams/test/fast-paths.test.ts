@@ -1,7 +1,19 @@
-import { filter, map, reduce, scan, sink, source, StreamWorkflow, withContext } from '@pipeloom/streams';
+import {
+  END,
+  filter,
+  map,
+  reduce,
+  scan,
+  sink,
+  source,
+  Stream,
+  StreamWorkflow,
+  withContext,
+  zip,
+} from '@pipeloom/streams';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { line, range, recorder, until } from './support.js';
+import { line, pass, range, recorder, until } from './support.js';
 
 // A plain function is called from a stream's own tight loop. Behind `withContext`, it takes the general path.
 const asItIs = (fn) => fn;
@@ -82,4 +94,77 @@ test('a fast path keeps its place when its function reads from a neighbouring co
   await until(() => mapped.length === items.length);
   expect(mapped).toEqual(items);
   expect([first, ...(await Promise.all(read))].map(({ value }) => value)).toEqual([...items, undefined]);
+});
+
+test('zip of two inputs agrees with zip of more', async () => {
+  const zipped = async (inputs, capacity) => {
+    const names = Object.keys(inputs);
+    const wf = new StreamWorkflow({ ins: names, outs: ['out'], capacity });
+    const node = wf.addStream(zip(names));
+    for (const name of names) wf.ins[name].pipe(node.ins[name]);
+    node.pipe(wf.outs.out);
+    return (await wf.run(inputs)).out.map((row) => Object.entries(row).filter(([name]) => name !== 'more'));
+  };
+  const names = fc.shuffledSubarray(['a', 'b', '0', '__proto__', 'toString'], { minLength: 2, maxLength: 2 });
+  await fc.assert(
+    fc.asyncProperty(names, setups, setups, async ([first, second], { items, capacity }, other) => {
+      const two = { [first]: items, [second]: other.items };
+      const rows = await zipped(two, capacity);
+      expect(rows).toHaveLength(Math.min(items.length, other.items.length));
+      expect(rows).toEqual(await zipped({ ...two, more: items }, capacity));
+    }),
+    { seed: 7, numRuns: 30 },
+  );
+});
+
+test.for([4095, 4096, 4097, 8192, 10_000])('an output of %d items is collected whole', async (length) => {
+  const items = range(length).map((n) => [n, [n], undefined][n % 3]);
+  expect(await pass(items)).toStrictEqual(items);
+});
+
+// Under an observer, every wait goes through the scheduler.
+test('hand-written streams that serve each other agree with those that are scheduled', async () => {
+  const relayed = async ({ items, capacity, throwOn }, delays, observer) => {
+    const got = [];
+    let [pushed, lead] = [0, 0];
+    const first = new Stream({
+      outs: ['out'],
+      async run(_, { out }) {
+        for (const item of items) {
+          await out.push(item);
+          lead = Math.max(lead, ++pushed - got.length);
+          if (pushed === throwOn) throw 'thrown';
+        }
+      },
+    });
+    const relays = delays.map(
+      (ticks) =>
+        new Stream({
+          ins: ['in'],
+          outs: ['out'],
+          async run(ins, { out }) {
+            while ((await ins.in.peek()) !== END) {
+              for (let i = 0; i < ticks; i++) await null;
+              await out.push(await ins.in.pop());
+            }
+          },
+        }),
+    );
+    const last = new Stream({
+      ins: ['in'],
+      async run(ins) {
+        for await (const item of ins.in) got.push(item);
+      },
+    });
+    const run = line([first, ...relays, last], { capacity }).run({}, { observer });
+    const error = await run.catch(({ cause, path }) => ({ cause, path }));
+    expect(lead).toBeLessThanOrEqual((delays.length + 1) * (capacity + 1));
+    return { got, error };
+  };
+  await fc.assert(
+    fc.asyncProperty(setups, fc.array(fc.nat(4), { maxLength: 3 }), async (setup, delays) => {
+      expect(await relayed(setup, delays)).toEqual(await relayed(setup, delays, recorder()));
+    }),
+    { seed: 7, numRuns: 40 },
+  );
 });

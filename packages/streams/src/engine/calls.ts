@@ -3,11 +3,11 @@ import {
   definitionOf,
   isThenable,
   observed,
-  Queue,
   type Definition,
   type Scope,
 } from '@pipeloom/shared/internal';
-import type { Link } from './connection.js';
+import { UNBOUNDED, type Inlet, type Link } from './connection.js';
+import { Results, type Emit } from './results.js';
 import type { Runner, Stage } from './stage.js';
 
 export type Call = (...args: unknown[]) => unknown;
@@ -28,118 +28,117 @@ export function makeFor({ stepScope }: Stage, make: unknown): unknown {
 export interface Handling {
   readonly concurrency?: number | undefined;
   readonly ordered?: boolean | undefined;
-  /** Passes a result on. If it does not fit, gives `false`, and is asked again when it may. */
-  emit(result: unknown, item: unknown, index: number): boolean;
+  readonly emit: Emit;
   /**
-   * The fast path: calls and emits up to `count` items that are known to fit, and hands the first promise to
-   * `defer`. Each stream has its own loop, since a shared one would pay a second indirect call per item.
+   * The fast path: calls and emits up to `count` items that are known to fit, and stops at the first promise,
+   * which it gives back. Each stream has its own loop, since a shared one would pay a second indirect call per item.
    */
   readonly sweep?: Sweep | false;
   /** Called at the normal end of the input. */
   end?(): void;
 }
 
-export type Sweep = (link: Link, count: number, defer: (result: unknown, item: unknown) => void) => void;
-
-interface Slot {
-  readonly item: unknown;
-  readonly index: number;
-  result: unknown;
-  done: boolean;
-}
+export type Sweep = (stage: Stage, call: Call, link: Link, count: number) => PromiseLike<unknown> | void;
 
 /** Runs a stream that makes one call for each item, and uses no promise until a call gives one. */
 export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
-  const { concurrency = 1, ordered = true, emit } = handling;
-  const { outs } = stage;
-  const inlet = stage.ins[0]!;
-  // An item on a feedback edge must be able to get ahead of the rest of a batch.
-  const sweep = inlet.feedback.length === 0 && handling.sweep;
-  const slots = new Queue<Slot>();
-  // Items that were taken and are not emitted yet.
-  let open = 0;
-  let index = 0;
+  return new Caller(stage, call, handling);
+}
 
-  const defer = (result: unknown, item: unknown): void => {
-    const slot: Slot = { item, index: index++, result, done: !isThenable(result) };
-    open++;
-    if (ordered || slot.done) slots.push(slot);
-    if (slot.done) return;
-    stage.track(result, (value) => {
-      slot.result = value;
-      slot.done = true;
-      if (!ordered) slots.push(slot);
-    });
-  };
+class Caller implements Runner {
+  readonly #stage: Stage;
+  readonly #inlet: Inlet;
+  readonly #call: Call;
+  readonly #emit: Emit;
+  readonly #end: Handling['end'];
+  readonly #sweep: Handling['sweep'];
+  readonly #concurrency: number;
+  readonly #results: Results;
+  #index = 0;
 
-  const emitFinished = (): boolean => {
-    for (; slots.length > 0 && slots.peek().done; open--) {
-      const slot = slots.peek();
-      if (!emit(slot.result, slot.item, slot.index)) return false;
-      slots.shift();
+  constructor(stage: Stage, call: Call, { concurrency = 1, ordered = true, emit, sweep, end }: Handling) {
+    this.#stage = stage;
+    this.#inlet = stage.ins[0]!;
+    this.#call = call;
+    this.#emit = emit;
+    this.#end = end;
+    // An item on a feedback edge must be able to get ahead of the rest of a batch.
+    this.#sweep = this.#inlet.feedback.length === 0 && sweep;
+    this.#concurrency = concurrency;
+    this.#results = new Results(stage, ordered);
+  }
+
+  pump(): void {
+    const stage = this.#stage;
+    const inlet = this.#inlet;
+    const results = this.#results;
+    for (let allowed = 0; stage.running;) {
+      results.emitFinished(this.#emit);
+      const link = inlet.next();
+      if (!link && results.open === 0 && inlet.done) {
+        this.#end?.();
+        stage.finish();
+      }
+      if (!link || stage.busy >= this.#concurrency) return;
+      if (allowed <= 0 && (allowed = this.#allowance()) <= 0) return;
+      const count = Math.min(link.length, stage.credit);
+      const room = this.#sweep && results.open === 0 ? (stage.outs[0]?.room() ?? count) : 0;
+      if (room > 0) this.#sweepLocked(link, Math.min(count, room));
+      // Several connections take turns item by item.
+      else this.#callSome(link, inlet.links.length > 1 ? 1 : Math.min(count, allowed));
+      const taken = link.release();
+      allowed -= taken;
+      if (!stage.spend(taken)) return results.emitFinished(this.#emit);
     }
-    return true;
-  };
+  }
+
+  salvage(): void {
+    for (const { live } of this.#stage.outs) for (const link of live) link.capacity += this.#results.open;
+    try {
+      this.#results.emitFinished(this.#emit);
+    } catch {
+      // A result that cannot be emitted ends the salvage. The failure at hand came first.
+    }
+  }
 
   /** How many calls may start. Results that wait count against the room of the fullest output. */
-  const allowance = (): number => {
-    let room = Infinity;
+  #allowance(): number {
+    const stage = this.#stage;
+    const { outs } = stage;
+    let room = UNBOUNDED;
     for (const outlet of outs) room = Math.min(room, outlet.room());
     // With several outputs, only the call can tell whether the item goes to the full one.
     room = Math.max(room, outs.length > 1 ? 1 : 0);
-    const allowed = room + (concurrency < Infinity ? concurrency - 1 : stage.busy) - open;
+    const allowed =
+      room + (this.#concurrency < Infinity ? this.#concurrency - 1 : stage.busy) - this.#results.open;
     if (allowed <= 0 && !stage.blockedOn) for (const outlet of outs) outlet.wait();
     return allowed;
-  };
-
-  return {
-    pump() {
-      for (let allowed = 0; stage.running;) {
-        emitFinished();
-        const link = inlet.next();
-        if (!link && open === 0 && inlet.done) {
-          handling.end?.();
-          stage.finish();
-        }
-        if (!link || stage.busy >= concurrency) return;
-        if (allowed <= 0 && (allowed = allowance()) <= 0) return;
-        if (sweep && open === 0) {
-          const count = Math.min(link.length, stage.credit);
-          const room = outs[0]?.room() ?? count;
-          if (room > 0) sweepLocked(sweep, link, Math.min(count, room));
-          else callOne(link);
-        } else callOne(link);
-        const taken = link.release();
-        allowed -= taken;
-        if (!stage.spend(taken)) return void emitFinished();
-      }
-    },
-    salvage() {
-      for (const { live } of outs) for (const link of live) link.capacity += open;
-      try {
-        emitFinished();
-      } catch {
-        // A result that cannot be emitted ends the salvage. The failure at hand came first.
-      }
-    },
-  };
+  }
 
   // The user's function may read from a neighbouring connection, which could move the items.
-  function sweepLocked(sweep: Sweep, link: Link, count: number): void {
+  #sweepLocked(link: Link, count: number): void {
     const { store } = link;
-    const outlet = outs[0] ?? store;
+    const outlet = this.#stage.outs[0] ?? store;
     store.locked = outlet.locked = true;
     try {
-      sweep(link, count, defer);
+      const promise = (this.#sweep as Sweep)(this.#stage, this.#call, link, count);
+      if (promise) this.#results.expect(promise, store.items[link.head - 1], this.#index++);
     } finally {
       store.locked = outlet.locked = false;
     }
   }
 
-  function callOne(link: Link): void {
-    const item = link.take();
-    const result = call(item);
-    if (open === 0 && !isThenable(result) && emit(result, item, index)) index++;
-    else defer(result, item);
+  /** Makes up to `count` calls, and stops early at a result that has to wait for its turn. */
+  #callSome(link: Link, count: number): void {
+    const stage = this.#stage;
+    const results = this.#results;
+    const call = this.#call;
+    do {
+      const item = link.take();
+      const index = this.#index++;
+      const result = call(item);
+      if (isThenable(result)) results.expect(result, item, index);
+      else if (results.open > 0 || !this.#emit(result, item, index)) return results.hold(result, item, index);
+    } while (--count > 0 && stage.running && stage.busy < this.#concurrency);
   }
 }

@@ -1,6 +1,9 @@
 import { PipelineError } from '@pipeloom/shared';
 import { DEFAULT_CAPACITY, Queue } from '@pipeloom/shared/internal';
 
+/** Stands in for `Infinity`, and keeps the arithmetic on capacities in small integers. */
+export const UNBOUNDED = 2 ** 29;
+
 /** What a port asks of its stream. */
 export interface Owner {
   readonly index: number;
@@ -15,9 +18,17 @@ export interface Owner {
   upstreamFailure(): unknown;
 }
 
+/** The port of a hand-written stream, which a neighbour of its kind serves without the scheduler. */
+export interface Waiter {
+  /** Whether something waits there that may be answered out of turn. */
+  readonly ready: boolean;
+  serveNow(): void;
+}
+
 /**
  * An output during a run. It keeps one list of items, in which each connection has a place of its own, so
- * fanning out copies nothing. A stream `put`s any number of items and then `flush`es once.
+ * fanning out copies nothing. A stream `put`s any number of items and then `flush`es once. What may run for each
+ * item loops by index: `for…of` is too much code for the compiler to inline.
  */
 export class Outlet {
   // Starts with a non-number, so that all of these arrays have one representation.
@@ -35,6 +46,7 @@ export class Outlet {
   /** Every connection, and those that still get items. */
   readonly links: Link[] = [];
   readonly live: Link[] = [];
+  waiter: Waiter | undefined;
   #flushed = 0;
   #read = 0;
   #slowest: Link | undefined;
@@ -53,12 +65,20 @@ export class Outlet {
     this.items[this.tail++] = item;
   }
 
+  /** Puts `count` items of an array, from `start` on. */
+  putFrom(from: readonly unknown[], start: number, count: number): void {
+    const { items, tail } = this;
+    for (let i = 0; i < count; i++) items[tail + i] = from[start + i];
+    this.tail = tail + count;
+  }
+
   /** How many more items fit. It is negative when too many were put. */
   room(): number {
     // With no reader left, items are dropped at each flush, so only those since then take up room.
     let limit = this.#flushed - this.base + DEFAULT_CAPACITY;
     let slowest: Link | undefined;
-    for (const link of this.live) {
+    for (let i = 0; i < this.live.length; i++) {
+      const link = this.live[i]!;
       if (slowest && link.head + link.capacity > limit) continue;
       limit = link.head + link.capacity;
       slowest = link;
@@ -93,7 +113,8 @@ export class Outlet {
   flush(): void {
     if (this.#flushed === this.count) return;
     this.#flushed = this.count;
-    for (const link of this.live) {
+    for (let i = 0; i < this.live.length; i++) {
+      const link = this.live[i]!;
       const held = this.tail - link.head;
       if (held > link.peak) link.peak = this.holdsBack ? Math.min(held, link.capacity) : held;
       link.to.arrived(link);
@@ -122,11 +143,10 @@ export class Outlet {
     if ((this.#read += read) * 2 < tail * live.length || this.locked) return;
     this.#read = 0;
     let passed = tail;
-    for (const link of live) passed = Math.min(passed, link.head);
-    for (const link of live) link.head -= passed;
-    let i = 0;
-    for (; i < tail - passed; i++) items[i] = items[i + passed];
-    for (; i < tail; i++) items[i] = undefined;
+    for (let i = 0; i < live.length; i++) passed = Math.min(passed, live[i]!.head);
+    for (let i = 0; i < live.length; i++) live[i]!.head -= passed;
+    for (let i = passed; i < tail; i++) items[i - passed] = items[i];
+    for (let i = tail - passed; i < tail; i++) items[i] = undefined;
     this.tail -= passed;
     this.base += passed;
   }
@@ -248,6 +268,7 @@ export class Inlet {
   changed = false;
   /** The connection whose first item was peeked at, and so must be read next. */
   pinned: Link | undefined;
+  waiter: Waiter | undefined;
   // Only where there are several connections: those that may hold items.
   #turns: Queue<Link> | undefined;
 

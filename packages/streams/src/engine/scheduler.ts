@@ -62,7 +62,7 @@ export class Scheduler {
     resume?.();
   }
 
-  readonly #drain = (): void => {
+  #runQueues(): void {
     while (!turn.overdue && this.#soon.length + this.#later.length > 0) {
       const soon = this.#soon.length > 0;
       const job = (soon ? this.#soon : this.#later).shift();
@@ -70,6 +70,10 @@ export class Scheduler {
       job.queued &= soon ? LATER : SOON;
       job.activate();
     }
+  }
+
+  readonly #drain = (): void => {
+    this.#runQueues();
     if (this.#closed) return;
     this.#onRest();
     // The continuation is attached here, so it keeps the run's async context, whoever wakes the run.

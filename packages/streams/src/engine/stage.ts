@@ -52,6 +52,8 @@ export interface Probe {
 }
 
 const MAX_STRIDE = 256;
+/** The time to aim for between two reads of the clock, each of which costs about a thousandth of it. */
+const LAP_MS = 0.05;
 
 /** A stream during a run. It is running, then perhaps stopping, then ended. */
 export class Stage implements Owner, Job {
@@ -129,10 +131,13 @@ export class Stage implements Owner, Job {
    * the cost of an item, so that cheap ones go in batches and a dear one holds nothing up.
    */
   spend(items: number): boolean {
-    if ((this.credit -= items) > 0) return this.running;
+    return (this.credit -= items) > 0 ? this.running : this.#renewCredit();
+  }
+
+  #renewCredit(): boolean {
     const elapsed = this.host.scheduler.lap();
-    const perMs = elapsed > 0 ? Math.ceil(items / elapsed) : MAX_STRIDE;
-    this.credit = this.#stride = Math.min(perMs, this.#stride * 4, MAX_STRIDE) | 0;
+    const perLap = elapsed > 0 ? Math.ceil(((this.#stride - this.credit) * LAP_MS) / elapsed) : MAX_STRIDE;
+    this.credit = this.#stride = Math.min(perLap, this.#stride * 4, MAX_STRIDE) | 0;
     if (!turn.overdue && elapsed <= HALF_SLICE_MS) return this.running;
     this.later();
     return false;

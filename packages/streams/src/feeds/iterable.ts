@@ -34,10 +34,8 @@ function arrayFeed(input: readonly unknown[], stage: Stage): Feed {
     pump() {
       while (next < input.length) {
         const count = outlet.allow(Math.min(input.length - next, 1024));
-        const { items } = outlet;
-        let { tail } = outlet;
-        for (let i = next, end = (next += count); i < end; i++) items[tail++] = input[i];
-        outlet.tail = tail;
+        outlet.putFrom(input, next, count);
+        next += count;
         if (count === 0 || !stage.spend(count)) return false;
       }
       return true;

@@ -19,25 +19,27 @@ export function filter(test: unknown, options?: MapOptions): Transformer<unknown
   const { concurrency, ordered } = options ?? {};
   return calling('filter', test, options, { rules: MAP_RULES }, (stage, call, plain) => {
     const outlet = stage.outs[0]!;
-    const sweep: Sweep = (link, count, defer) => {
-      const { items } = link.store;
-      const kept = outlet.items;
-      let { head } = link;
-      let { tail } = outlet;
-      try {
-        for (const end = head + count; head < end && stage.running;) {
-          const item = items[head++];
-          const verdict = call(item);
-          if (verdict === false) continue;
-          if (verdict !== true && isThenable(verdict)) return defer(verdict, item);
-          if (verdict) kept[tail++] = item;
-        }
-      } finally {
-        link.head = head;
-        outlet.tail = tail;
-      }
-    };
     const emit = (kept: unknown, item: unknown): boolean => !kept || outlet.offer(item);
     return callEach(stage, call, { concurrency, ordered, emit, sweep: plain && sweep });
   });
 }
+
+const sweep: Sweep = (stage, call, link, count) => {
+  const outlet = stage.outs[0]!;
+  const { items } = link.store;
+  const kept = outlet.items;
+  let { head } = link;
+  let { tail } = outlet;
+  try {
+    for (const end = head + count; head < end && stage.running;) {
+      const item = items[head++];
+      const verdict = call(item);
+      if (verdict === false) continue;
+      if (verdict !== true && isThenable(verdict)) return verdict;
+      if (verdict) kept[tail++] = item;
+    }
+  } finally {
+    link.head = head;
+    outlet.tail = tail;
+  }
+};

@@ -20,23 +20,27 @@ export function fold<T, Total>(
     let total: unknown;
     let index = 0;
     let seeded = false;
-    const next: Call = takesNumbersOnly(fn) ? call : (sofar, item) => call(sofar, item, index++);
-    const sweep: Sweep = (link, count, defer) => {
+    const next: Call = takesNumbersOnly(fn) ? (sofar, item) => call(sofar, item) : call;
+    const sweep: Sweep = (stage, _, link, count) => {
       const { items } = link.store;
+      // What the loop reads and writes is in local variables, which a call cannot change.
+      const [add, out] = [next, emitsEach ? outlet : undefined];
       let { head } = link;
       let sofar = total;
+      let place = index;
       try {
         for (const end = head + count; head < end && stage.running;) {
-          sofar = next(sofar, items[head++]);
-          if (typeof sofar !== 'number' && isThenable(sofar)) return defer(sofar, undefined);
-          if (emitsEach) outlet.put(sofar);
+          sofar = add(sofar, items[head++], place++);
+          if (typeof sofar !== 'number' && isThenable(sofar)) return sofar;
+          out?.put(sofar);
         }
         total = sofar;
       } finally {
         link.head = head;
+        index = place;
       }
     };
-    const runner = callEach(stage, (item) => next(total, item), {
+    const runner = callEach(stage, (item) => next(total, item, index++), {
       emit: (result) => ((total = result), !emitsEach || outlet.offer(result)),
       sweep: plain && sweep,
       end: () => emitsEach || outlet.put(total),

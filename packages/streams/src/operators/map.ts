@@ -20,22 +20,6 @@ export function map(step: unknown, options?: MapOptions): Transformer<unknown, u
   const { concurrency, ordered } = options ?? {};
   return calling('map', step, options, { rules: MAP_RULES }, (stage, call, plain) => {
     const outlet = stage.outs[0]!;
-    const sweep: Sweep = (link, count, defer) => {
-      const from = link.store.items;
-      const to = outlet.items;
-      let { head } = link;
-      let { tail } = outlet;
-      try {
-        for (const end = head + count; head < end && stage.running;) {
-          const result = call(from[head++]);
-          if (typeof result !== 'number' && isThenable(result)) return defer(result, undefined);
-          to[tail++] = result;
-        }
-      } finally {
-        link.head = head;
-        outlet.tail = tail;
-      }
-    };
     return callEach(stage, call, {
       concurrency,
       ordered,
@@ -44,3 +28,21 @@ export function map(step: unknown, options?: MapOptions): Transformer<unknown, u
     });
   });
 }
+
+const sweep: Sweep = (stage, call, link, count) => {
+  const outlet = stage.outs[0]!;
+  const from = link.store.items;
+  const to = outlet.items;
+  let { head } = link;
+  let { tail } = outlet;
+  try {
+    for (const end = head + count; head < end && stage.running;) {
+      const result = call(from[head++]);
+      if (typeof result !== 'number' && isThenable(result)) return result;
+      to[tail++] = result;
+    }
+  } finally {
+    link.head = head;
+    outlet.tail = tail;
+  }
+};

@@ -9,19 +9,14 @@ export function sink<T>(step: (item: T) => unknown, options?: ConcurrencyOptions
 export function sink<S extends ItemStep>(step: S, options?: ConcurrencyOptions): Consumer<ItemFor<S>>;
 export function sink(step: unknown, options?: ConcurrencyOptions): Consumer<unknown> {
   const concurrency = options?.concurrency;
-  return calling(
-    'sink',
-    step,
-    options,
-    { outs: [], rules: { concurrency: aCount } },
-    (stage, call, plain) => {
-      const sweep: Sweep = (link, count, defer) => {
-        while (count-- > 0 && stage.running) {
-          const result = call(link.take());
-          if (isThenable(result)) return defer(result, undefined);
-        }
-      };
-      return callEach(stage, call, { concurrency, ordered: false, emit: () => true, sweep: plain && sweep });
-    },
+  return calling('sink', step, options, { outs: [], rules: { concurrency: aCount } }, (stage, call, plain) =>
+    callEach(stage, call, { concurrency, ordered: false, emit: () => true, sweep: plain && sweep }),
   );
 }
+
+const sweep: Sweep = (stage, call, link, count) => {
+  while (count-- > 0 && stage.running) {
+    const result = call(link.take());
+    if (isThenable(result)) return result;
+  }
+};

@@ -1,4 +1,4 @@
-import type { Link } from '../engine/connection.js';
+import type { Link, Outlet } from '../engine/connection.js';
 import type { Runner, Stage } from '../engine/stage.js';
 import { byName, namesOf, type Ports } from '../streams/port.js';
 import type { Accepted, Given, StreamOf } from '../streams/ports.types.js';
@@ -25,16 +25,17 @@ export function zip<Row extends object>(
 ): StreamOf<Row, { out: Row }>;
 export function zip(names: Ports, options?: NameOptions): StreamOf<unknown, unknown> {
   checkNames(names, 'zip');
-  return builtIn('zip', options, { ins: names }, pair);
+  return builtIn('zip', options, { ins: names }, join);
 }
 
-function pair(stage: Stage): Runner {
+function join(stage: Stage): Runner {
   const { ins } = stage;
   const outlet = stage.outs[0]!;
   const names = namesOf(ins);
   // Its copies have all their properties from the start, `__proto__` too if that is a name.
   const blank = byName(ins, (): unknown => undefined);
   const links: Link[] = [];
+  const paired = names.length === 2 && !names.some((name) => name in Object.prototype);
   return {
     pump() {
       for (;;) {
@@ -46,14 +47,30 @@ function pair(stage: Stage): Runner {
           count = Math.min(count, link?.length ?? 0);
         }
         if (count === 0 || (count = outlet.allow(count)) === 0) return;
-        for (let left = count; left > 0; left--) {
-          const row = { ...blank };
-          for (let i = 0; i < names.length; i++) row[names[i]!] = links[i]!.take();
-          outlet.put(row);
-        }
+        if (paired) putPairs(links[0]!, links[1]!, outlet, count);
+        else
+          for (let left = count; left > 0; left--) {
+            const row = { ...blank };
+            for (let i = 0; i < names.length; i++) row[names[i]!] = links[i]!.take();
+            outlet.put(row);
+          }
         for (const link of links) link.release();
         if (!stage.spend(count)) return;
       }
     },
   };
+}
+
+/**
+ * The fast path for two inputs. A statement that always sets the same name is several times as fast as one in a
+ * loop over the names.
+ */
+function putPairs(left: Link, right: Link, outlet: Outlet, count: number): void {
+  const [first, second] = [left.to.name, right.to.name];
+  while (count-- > 0) {
+    const row: Record<string, unknown> = {};
+    row[first] = left.take();
+    row[second] = right.take();
+    outlet.put(row);
+  }
 }

@@ -1,7 +1,8 @@
 import { END, type End } from '@pipeloom/shared';
 import { abandon, isThenable, Queue } from '@pipeloom/shared/internal';
-import type { Inlet, Link, Outlet } from '../engine/connection.js';
+import type { Inlet, Link, Outlet, Waiter } from '../engine/connection.js';
 import type { Stage } from '../engine/stage.js';
+import { turn } from '../engine/turns.js';
 import { refusalOf } from './refusals.js';
 
 /** An input of a `Stream`. Leaving a loop over it consumes nothing more, and keeps it open. */
@@ -52,13 +53,37 @@ class Refusal extends Promise<never> {
 }
 
 const ACCEPTED = Promise.resolve();
+const WAITS_PER_ROUND = 64;
 const MAX_STOPPED_CALLS = 10_000;
 
-abstract class AsyncPort<What> {
+abstract class AsyncPort<What> implements Waiter {
   readonly pending = new Queue<Pending<What>>();
   #stoppedCalls = 0;
+  #waits = 0;
 
   constructor(protected readonly stage: Stage) {}
+
+  /**
+   * Not while the stream is in line for the scheduler, is being timed for an observer, or must let timers run.
+   * Nor every so often: the scheduler's delay lets a stream that keeps pace with its neighbour fall a step behind,
+   * after which it need not wait at all.
+   */
+  get ready(): boolean {
+    const { stage } = this;
+    if (this.pending.length === 0 || this.#waits === 1) return false;
+    return stage.running && stage.queued === 0 && !stage.probe && !turn.overdue;
+  }
+
+  abstract serve(): void;
+
+  /**
+   * The fast path between two hand-written streams. The faster one waits for every item, and to answer it only
+   * settles a promise, which costs far less than a round of the scheduler.
+   */
+  serveNow(): void {
+    this.serve();
+    this.stage.rest();
+  }
 
   /** Rejects what waits. */
   abort(): void {
@@ -67,6 +92,7 @@ abstract class AsyncPort<What> {
 
   protected wait(what: What): Promise<unknown> {
     const pending = new Pending(what);
+    this.#waits = (this.#waits + 1) % WAITS_PER_ROUND;
     // A loop that catches everything would otherwise spin for ever, and keep the stop timeout from firing.
     if (!this.stage.stopped) this.pending.push(pending);
     else if (this.#stoppedCalls++ < MAX_STOPPED_CALLS) pending.reject(this.stage.host.stopReason());
@@ -86,6 +112,7 @@ export class AsyncInput extends AsyncPort<Read> {
   ) {
     super(stage);
     inlet.listening = false;
+    inlet.waiter = this;
   }
 
   /** What the stream's code gets. */
@@ -102,10 +129,10 @@ export class AsyncInput extends AsyncPort<Read> {
     const { inlet, pending } = this;
     while (pending.length > 0) {
       const link = inlet.next();
-      if (!link && inlet.open > 0) return;
+      if (!link && inlet.open > 0) return void (inlet.listening = true);
       const read = pending.shift();
       if (read.promise === this.#peek) this.#peek = undefined;
-      if (link) read.resolve(this.#take(link, read.what));
+      if (link) read.resolve(read.what === 'next' ? resultOf(this.#take(link)) : this.#get(link, read.what));
       else if (inlet.broken) read.reject(this.stage.upstreamFailure());
       else read.resolve(read.what === 'next' ? { done: true, value: undefined } : END);
     }
@@ -115,7 +142,15 @@ export class AsyncInput extends AsyncPort<Read> {
   #read(kind: Read): Promise<unknown> {
     const { inlet, stage } = this;
     const link = this.pending.length === 0 && stage.spend(1) && inlet.next();
-    if (link) return Promise.resolve(this.#take(link, kind));
+    if (!link) return this.#readLater(kind);
+    if (kind !== 'next') return Promise.resolve(this.#get(link, kind));
+    const value = this.#take(link);
+    // Written out, so that the compiler sees that the result has no `then` to look for.
+    return isThenable(value) ? Promise.resolve(resultOf(value)) : Promise.resolve({ done: false, value });
+  }
+
+  #readLater(kind: Read): Promise<unknown> {
+    const { inlet, stage } = this;
     // A race peeks at the quiet input again and again, and all those peeks can be one.
     if (kind === 'peek' && this.#peek && stage.running) return this.#peek;
     inlet.listening = true;
@@ -125,12 +160,22 @@ export class AsyncInput extends AsyncPort<Read> {
     return promise;
   }
 
-  #take(link: Link, kind: Read): unknown {
-    if (kind === 'peek') return (this.inlet.pinned = link).peek();
-    const value = link.shift();
-    if (kind === 'pop') return value;
-    return isThenable(value) ? value.then((item) => ({ done: false, value: item })) : { done: false, value };
+  #get(link: Link, kind: 'pop' | 'peek'): unknown {
+    return kind === 'peek' ? (this.inlet.pinned = link).peek() : this.#take(link);
   }
+
+  #take(link: Link): unknown {
+    const writer = link.awaited && link.from.waiter?.ready ? link.from.waiter : undefined;
+    if (writer) link.awaited = false;
+    const value = link.shift();
+    writer?.serveNow();
+    return value;
+  }
+}
+
+/** What an iterator gives for an item, which it awaits as a generator would. */
+function resultOf(value: unknown): unknown {
+  return isThenable(value) ? value.then((item) => ({ done: false, value: item })) : { done: false, value };
 }
 
 export class AsyncOutput extends AsyncPort<number> {
@@ -142,6 +187,7 @@ export class AsyncOutput extends AsyncPort<number> {
   ) {
     super(stage);
     outlet.holdsBack = true;
+    outlet.waiter = this;
   }
 
   /** What the stream's code gets. */
@@ -177,7 +223,11 @@ export class AsyncOutput extends AsyncPort<number> {
     // Its rejection belongs to whoever reads it.
     if (typeof item === 'object') abandon(item);
     outlet.put(item);
+    const inlet = outlet.live[0]?.to;
+    const reader = inlet?.waiter?.ready ? inlet.waiter : undefined;
+    if (reader) inlet!.listening = false;
     outlet.flush();
+    reader?.serveNow();
     const fits = outlet.room() >= 0;
     if (stage.spend(1) && fits && this.pending.length === 0) return ACCEPTED;
     if (fits) stage.later();

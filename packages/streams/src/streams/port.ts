@@ -1,5 +1,5 @@
 import type { Schema } from '@pipeloom/shared';
-import { isRecord, isSchema, type OptionRule } from '@pipeloom/shared/internal';
+import { isRecord, isSchema, setOwn, type OptionRule } from '@pipeloom/shared/internal';
 
 /** A port that carries items of type `T` and does not check them. */
 export interface Port<T> {
@@ -53,5 +53,7 @@ export function byName<P extends { readonly name: string }, T>(
   ports: readonly P[],
   make: (port: P, index: number) => T,
 ): Record<string, T> {
-  return Object.fromEntries(ports.map((each, index) => [each.name, make(each, index)]));
+  const record: Record<string, T> = {};
+  ports.forEach((each, index) => setOwn(record, each.name, make(each, index)));
+  return record;
 }

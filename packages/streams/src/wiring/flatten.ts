@@ -11,15 +11,13 @@ import {
 } from '@pipeloom/shared/internal';
 import { callEach } from '../engine/calls.js';
 import { componentsOf } from '../engine/components.js';
+import { UNBOUNDED } from '../engine/connection.js';
 import type { Address, Group, Plan, PlannedLink, PlannedStage, Start } from '../engine/plan.js';
 import type { Limits } from '../engine/stage.js';
 import { relay } from '../engine/transfer.js';
 import type { Blueprint } from '../streams/blueprint.js';
 import { namesOf, type PortSpec } from '../streams/port.js';
 import { versionOf, type Graph, type Terminal, type WorkflowLimits } from './graph.js';
-
-/** Stands in for `Infinity`, and keeps the arithmetic on capacities in small integers. */
-const UNBOUNDED = 2 ** 29;
 
 type Side = 'input' | 'output';
 

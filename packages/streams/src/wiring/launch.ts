@@ -76,10 +76,8 @@ function launch(graph: Graph, inputs: unknown, scope: Scope, output?: Start): Pr
     );
   }
   const ports = sourcesOf(graph, inputs ?? {});
-  const result = byName(graph.outs, () => {
-    const items: unknown[] = [];
-    ports.push(output ?? ((stage) => collect(stage, items)));
-    return items;
+  const result: Record<string, unknown> = byName(graph.outs, ({ name }) => {
+    ports.push(output ?? ((stage) => collect(stage, (items) => (result[name] = items))));
   });
   return new Promise((resolve, reject) => {
     new Run(graph.plan(), ports, scope, (failed) =>

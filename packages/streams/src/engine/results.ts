@@ -1,0 +1,90 @@
+import type { Stage } from './stage.js';
+
+/** Passes a result on. If it does not fit, gives `false`, and is asked again when it may. */
+export type Emit = (result: unknown, item: unknown, index: number) => boolean;
+
+/** One call, from its start until its result is emitted. */
+class Slot {
+  item: unknown;
+  index = 0;
+  result: unknown;
+  done = false;
+  next: Slot | undefined;
+  onValue: ((value: unknown) => void) | undefined;
+}
+
+/**
+ * The results that a stream has yet to emit, in the order in which they leave. A slot is used again, with its
+ * callback, so that a call allocates nothing but its promises.
+ */
+export class Results {
+  /** How many items were taken and are not emitted yet. */
+  open = 0;
+  readonly #stage: Stage;
+  readonly #ordered: boolean;
+  #first: Slot | undefined;
+  #last: Slot | undefined;
+  #spare: Slot | undefined;
+  #onError: ((error: unknown) => void) | undefined;
+
+  constructor(stage: Stage, ordered: boolean) {
+    this.#stage = stage;
+    this.#ordered = ordered;
+  }
+
+  /** Keeps a result that cannot be emitted yet. */
+  hold(result: unknown, item: unknown, index: number): void {
+    const slot = this.#occupy(item, index);
+    slot.result = result;
+    slot.done = true;
+    this.#enqueue(slot);
+  }
+
+  /** Keeps a place for a result that is to come. The stream is busy until then, and a rejection fails it. */
+  expect(promise: PromiseLike<unknown>, item: unknown, index: number): void {
+    const slot = this.#occupy(item, index);
+    if (this.#ordered) this.#enqueue(slot);
+    this.#stage.busy++;
+    Promise.resolve(promise).then(slot.onValue ?? this.#listen(slot), this.#onError);
+  }
+
+  /** Emits the results whose turn it is, for as long as they fit. */
+  emitFinished(emit: Emit): void {
+    for (let slot; (slot = this.#first)?.done && emit(slot.result, slot.item, slot.index); this.open--) {
+      this.#first = slot.next;
+      slot.item = slot.result = undefined;
+      slot.next = this.#spare;
+      this.#spare = slot;
+    }
+  }
+
+  #occupy(item: unknown, index: number): Slot {
+    const slot = this.#spare ?? new Slot();
+    this.#spare = slot.next;
+    slot.next = undefined;
+    slot.item = item;
+    slot.index = index;
+    slot.done = false;
+    this.open++;
+    return slot;
+  }
+
+  #enqueue(slot: Slot): void {
+    if (this.#first) this.#last!.next = slot;
+    else this.#first = slot;
+    this.#last = slot;
+  }
+
+  #listen(slot: Slot): (value: unknown) => void {
+    this.#onError ??= (error) => {
+      this.#stage.fail(error);
+      this.#stage.untrack();
+    };
+    return (slot.onValue = (value) => {
+      slot.result = value;
+      slot.done = true;
+      if (!this.#ordered) this.#enqueue(slot);
+      this.#stage.untrack();
+    });
+  }
+}
