@@ -1,4 +1,4 @@
-import { andThen, notSync, observed, type Definition, type Scope } from '@pipeloom/shared/internal';
+import { andThen, inMode, notSync, observed, type Definition, type Scope } from '@pipeloom/shared/internal';
 import type { Cache } from './cache/cache.js';
 import { serve } from './cache/serve.js';
 import type { CheckedSegments } from './check-segments.js';
@@ -55,7 +55,7 @@ export function defineWrapper(
     async: !sync,
     keyedByArguments: (cache && !key) || step.keyedByArguments,
     call(args, outer, self) {
-      const scope = sync && !outer.sync ? { ...outer, sync } : outer;
+      const scope = sync && !outer.sync ? inMode(outer, sync, outer.patient) : outer;
       return scope.observer
         ? observed(scope, 'wrapper', args, (inner) => invoke(args, inner, self))
         : invoke(args, scope, self);

@@ -32,6 +32,12 @@ export function childScope(parent: Scope, name: string): Scope {
   return { parent, name, run, signal, observer, sync, patient };
 }
 
+/** The same level in another mode. Written out, since a spread costs more than the rest of a short step. */
+export function inMode(scope: Scope, sync: boolean, patient: boolean): Scope {
+  const { parent, name, run, signal, observer } = scope;
+  return { parent, name, run, signal, observer, sync, patient };
+}
+
 /** The names from the outermost level to this one. */
 export function pathOf(scope: Scope): string[] {
   const path: string[] = [];

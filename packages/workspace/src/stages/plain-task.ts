@@ -1,15 +1,33 @@
+import type { Binding, Isolation } from '@pipeloom/shared';
 import {
   childScope,
   failure,
   isThenable,
+  privateCopy,
   waitFor,
   type Definition,
   type OutputBinding,
   type ReadInputs,
   type Scope,
+  type UserFunction,
   type Workspace,
 } from '@pipeloom/shared/internal';
 import type { Stage } from './stage.js';
+
+type PlainCall = (workspace: Workspace) => unknown;
+
+/** Calls a function on its inputs. One name, the usual case, needs no array of arguments. */
+export function plainCall(
+  fn: UserFunction,
+  inputs: Binding,
+  isolation: Isolation | undefined,
+  read: ReadInputs,
+): PlainCall {
+  const only = Array.isArray(inputs) && inputs.length === 1 ? (inputs[0] as string) : inputs;
+  return typeof only === 'string' && only !== '*' && isolation !== 'shallow'
+    ? (workspace) => fn(privateCopy(workspace.get(only)))
+    : (workspace) => fn(...read(workspace));
+}
 
 /**
  * The fast path for a plain function that nobody observes: until it fails or gives a promise, it needs no
@@ -17,8 +35,8 @@ import type { Stage } from './stage.js';
  */
 export function plainTaskStage(
   name: string,
-  { fn, async }: Definition,
-  read: ReadInputs,
+  { async }: Definition,
+  call: PlainCall,
   output: OutputBinding,
   general: Stage,
 ): Stage {
@@ -35,7 +53,7 @@ export function plainTaskStage(
   return (run, outer) => {
     if (outer.observer || (async && outer.sync)) return general(run, outer);
     try {
-      const result = fn!(...read(run.workspace));
+      const result = call(run.workspace);
       if (isThenable(result)) return finish(waitFor(result, outer), run.workspace, outer);
       store(result, output, run.workspace);
     } catch (thrown) {

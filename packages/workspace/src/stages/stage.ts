@@ -38,7 +38,7 @@ export interface WorkflowRun {
 
 /** The scope of a workflow that is itself a task. No other model gets or passes on `host`. */
 export interface HostedScope extends Scope {
-  readonly host?: WorkflowRun | undefined;
+  host?: WorkflowRun | undefined;
 }
 
 /** Runs one stage after another, and starts none after an abort. */

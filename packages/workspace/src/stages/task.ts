@@ -12,13 +12,14 @@ import {
   checkOptions,
   childScope,
   definitionOf,
+  inMode,
   runPart,
   sourcesOf,
   type Definition,
 } from '@pipeloom/shared/internal';
 import type { TaskOptions } from '../options.js';
 import { undoOf } from '../undo.js';
-import { plainTaskStage, store } from './plain-task.js';
+import { plainCall, plainTaskStage, store } from './plain-task.js';
 import type { HostedScope, Stage } from './stage.js';
 
 /** A step with its bindings worked out. */
@@ -69,11 +70,8 @@ export function defineTask(
   const run: Stage = (run, outer) => {
     const { workspace } = run;
     const level = childScope(outer, name);
-    const scope: HostedScope = {
-      ...level,
-      patient: outer.patient || !!compensate,
-      host: definition.kind === 'workflow' ? run : undefined,
-    };
+    const scope: HostedScope = inMode(level, level.sync, level.patient || !!compensate);
+    if (definition.kind === 'workflow') scope.host = run;
     let untouched: unknown[] | undefined;
     const readIfWanted = (wanted: unknown): unknown[] | undefined => {
       if (!wanted) {
@@ -108,7 +106,7 @@ export function defineTask(
     shallow: isolation === 'shallow',
     run:
       definition.fn && !when && !compensate && !output.drain
-        ? plainTaskStage(name, definition, read, output, run)
+        ? plainTaskStage(name, definition, plainCall(definition.fn, inputs, isolation, read), output, run)
         : run,
   };
 }
