@@ -63,6 +63,29 @@ export function openFeed(input: unknown, stage: Stage, code: Code, overflow?: Ov
   };
 }
 
+/** The sources that can be read only once, and that a run has taken. */
+const taken = new WeakSet<object>();
+
+/** An iterator is told by its tag: an object of the user's that has `next` may start again each time. */
+function isReadOnce(input: unknown): input is object {
+  const open = openerOf(input);
+  if (open === nodeReadableFeed || open === webReadableFeed) return true;
+  return !Array.isArray(input) && /Generator]$| Iterator( Helper)?]$/.test({}.toString.call(input));
+}
+
+/** Refuses a second reading, which would find nothing and pass for a success. */
+function claim(input: unknown): unknown {
+  if (!isReadOnce(input)) return input;
+  if (taken.has(input)) {
+    throw new PipelineError(
+      'CLOSED',
+      'has a generator, an iterator or a readable that was used before, and can be read only once. Pass a function that makes a new one for each run.',
+    );
+  }
+  taken.add(input);
+  return input;
+}
+
 /** Runs a stream that emits a source, or what a function makes for this run. */
 export function emitSource(stage: Stage, input: unknown, overflow?: Overflow): Runner {
   const made = typeof input === 'function';
@@ -70,7 +93,7 @@ export function emitSource(stage: Stage, input: unknown, overflow?: Overflow): R
   let opened = false;
   const open = (): Feed => {
     opened = true;
-    return openFeed(made ? makeFor(stage, input) : input, stage, 'INVALID_INPUT', overflow);
+    return openFeed(claim(made ? makeFor(stage, input) : input), stage, 'INVALID_INPUT', overflow);
   };
   return {
     pump() {
@@ -79,7 +102,7 @@ export function emitSource(stage: Stage, input: unknown, overflow?: Overflow): R
       // The other streams start first: they may want nothing.
       stage.later();
     },
-    // A source that was handed over is closed even if the run never came to read it.
-    stop: () => (opened || made ? feed : open())?.close(),
+    // A source that was handed over is closed even if the run never came to read it, unless another has it.
+    stop: () => (opened || made || taken.has(input as object) ? feed : open())?.close(),
   };
 }
