@@ -70,7 +70,13 @@ export { writeTo, type WriteTarget } from './operators/write-to.js';
 export { zip } from './operators/zip.js';
 export type { NodeWritable } from './outflows/node-writable.js';
 export { StreamWorkflow, type StreamWorkflowOptions } from './stream-workflow.js';
-export type { RunArguments, SoleOutput, WorkflowInputs, WorkflowResult } from './stream-workflow.types.js';
+export type {
+  RunArguments,
+  SoleOutput,
+  Streamable,
+  WorkflowInputs,
+  WorkflowResult,
+} from './stream-workflow.types.js';
 export type { Reader, Writer } from './streams/async-ports.js';
 export type { StreamContext, StreamDeclaration } from './streams/declaration.js';
 export { port, type Port, type Ports } from './streams/port.js';

@@ -4,7 +4,13 @@ import { iterate } from './engine/iterate.js';
 import { BLUEPRINT } from './streams/blueprint.js';
 import { somePorts, specsOf, type Ports } from './streams/port.js';
 import type { Accepted, Addable, Given, NoPorts, StreamOf } from './streams/ports.types.js';
-import type { RunArguments, SoleOutput, WorkflowInputs, WorkflowResult } from './stream-workflow.types.js';
+import type {
+  RunArguments,
+  SoleOutput,
+  Streamable,
+  WorkflowInputs,
+  WorkflowResult,
+} from './stream-workflow.types.js';
 import type { Graph, WorkflowLimits } from './wiring/graph.js';
 import { createGraph, runGraph } from './wiring/launch.js';
 import { Wiring } from './wiring/wiring.js';
@@ -96,7 +102,7 @@ export class StreamWorkflow<const I extends Ports = NoPorts, const O extends Por
    * The items of its one output, as they come. The run starts at the first read, goes at the reader's pace, and
    * is stopped when the loop is left.
    */
-  stream(...args: RunArguments<I>): AsyncIterableIterator<SoleOutput<O>>;
+  stream(this: Streamable<O>, ...args: RunArguments<I>): AsyncIterableIterator<SoleOutput<O>>;
   stream(inputs?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
     return iterate((output) => runGraph(this.#graph, inputs, options, output));
   }

@@ -278,3 +278,15 @@ expectTypeOf(rx.of(1).pipe(toOperator(wf))).toEqualTypeOf<rx.Observable<string>>
 expectTypeOf(rx.of(1).pipe(toOperator(model))).toEqualTypeOf<rx.Observable<string[]>>();
 expectTypeOf(rx.of(1).pipe(toOperator(async (x) => x > 0))).toEqualTypeOf<rx.Observable<boolean>>();
 n.pipe(fromOperator(rx.map((x) => x.toFixed()))).pipe(wf.outs.text);
+
+// Only a workflow with one output can be streamed.
+const twoOutputs = new StreamWorkflow({ outs: { a: port<number>(), b: port<string>() } });
+// @ts-expect-error It has two outputs.
+twoOutputs.stream();
+// @ts-expect-error It has two outputs.
+toObservable(twoOutputs);
+// @ts-expect-error It has no output.
+new StreamWorkflow().stream();
+new StreamWorkflow({ outs: ['a'] }).stream();
+new StreamWorkflow({ outs: ['a'] as string[] }).stream();
+export const streamOf = <T>(): AsyncIterable<T> => new StreamWorkflow({ outs: { out: port<T>() } }).stream();

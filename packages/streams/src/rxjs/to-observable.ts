@@ -3,7 +3,7 @@ import { Observable } from 'rxjs';
 import type { RunOptions } from '@pipeloom/shared';
 import { callEach } from '../engine/calls.js';
 import type { StreamWorkflow } from '../stream-workflow.js';
-import type { RunArguments, SoleOutput } from '../stream-workflow.types.js';
+import type { RunArguments, SoleOutput, Streamable } from '../stream-workflow.types.js';
 import type { Ports } from '../streams/port.js';
 import { runGraph } from '../wiring/launch.js';
 import { graphOf } from './graph-of.js';
@@ -17,7 +17,7 @@ import { graphOf } from './graph-of.js';
  * ```
  */
 export function toObservable<I extends Ports, O extends Ports>(
-  workflow: StreamWorkflow<I, O>,
+  workflow: StreamWorkflow<I, O> & Streamable<O>,
   ...args: RunArguments<I>
 ): Observable<SoleOutput<O>>;
 export function toObservable(workflow: unknown, inputs?: unknown, options?: RunOptions): Observable<unknown> {
