@@ -11,7 +11,7 @@ import {
 } from '@pipeloom/shared/internal';
 import type { Constructor, Shape } from './data/shape.types.js';
 import { definitionFor } from './definition.js';
-import type { PipelineClass, PipelineTypes, ResultOf, RunParameters } from './pipeline.types.js';
+import type { PipelineClass, PipelineTypes, ResultOf, Runnable, RunParameters } from './pipeline.types.js';
 import { ProgrammingError, strictly } from './programming-error.js';
 
 /**
@@ -45,7 +45,7 @@ export abstract class BasePipeline {
   declare static isolation?: Isolation | (string & {});
 
   /** Runs the pipes, and gives a record of all that they made, without the arguments. */
-  static run<C extends PipelineClass>(this: C, ...args: RunParameters<C>): Promise<ResultOf<C>>;
+  static run<C extends PipelineClass>(this: Runnable<C>, ...args: RunParameters<C>): Promise<ResultOf<C>>;
   static run(this: unknown, args?: unknown, options?: RunOptions): Promise<unknown> {
     try {
       return startRun(definitionOfClass(this), [args], options);
@@ -55,7 +55,7 @@ export abstract class BasePipeline {
   }
 
   /** As `run`, with no promise. A pipe that turns out to be asynchronous is `NOT_SYNC`. */
-  static runSync<C extends PipelineClass>(this: C, ...args: RunParameters<C>): ResultOf<C>;
+  static runSync<C extends PipelineClass>(this: Runnable<C>, ...args: RunParameters<C>): ResultOf<C>;
   static runSync(this: unknown, args?: unknown, options?: RunOptions): unknown {
     return startRunSync(definitionOfClass(this), [args], options);
   }

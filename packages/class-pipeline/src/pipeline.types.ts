@@ -196,9 +196,12 @@ export type ArgumentsOf<C> = SignatureOf<C> extends infer S ? (S extends Signatu
 export type ResultOf<C> =
   SignatureOf<C> extends infer S ? (S extends Signature ? S['result'] : OpenRecord) : never;
 
+/** The class, or for a faulty one the sentence that says why. As the type of `this`, it shows whatever the arguments are. */
+export type Runnable<C> = [ArgumentsOf<C>] extends [string] ? ArgumentsOf<C> : C;
+
 /** The parameters of a run. The arguments may be left out when none is required. */
 export type RunParameters<C> = [ArgumentsOf<C>] extends [string]
-  ? [problem: ArgumentsOf<C>, options?: RunOptions]
+  ? [args?: unknown, options?: RunOptions]
   : Nothing extends ArgumentsOf<C>
     ? [args?: ArgumentsOf<C>, options?: RunOptions]
     : [args: ArgumentsOf<C>, options?: RunOptions];

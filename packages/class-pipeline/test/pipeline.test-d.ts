@@ -109,8 +109,15 @@ test('each mistake is a sentence where the arguments would go', () => {
     static make = make;
   }
   expectTypeOf(inputOf(Missing)).toEqualTypeOf<'The pipe "tax" is listed, but the class has no such pipe.'>();
-  // @ts-expect-error The sentence is the parameter.
+  // @ts-expect-error The sentence is the type of `this`.
   void Missing.run({});
+  // @ts-expect-error It shows with no argument too.
+  Missing.runSync();
+  expectTypeOf<
+    ThisParameterType<typeof Missing.run<typeof Missing>>
+  >().toEqualTypeOf<'The pipe "tax" is listed, but the class has no such pipe.'>();
+  // A missing argument would be reported in its place.
+  expectTypeOf<[]>().toExtend<Parameters<typeof Missing.run<typeof Missing>>>();
   // @ts-expect-error It cannot be left out either.
   Missing.runSync();
 
