@@ -120,6 +120,22 @@ describe('equal data, and only equal data, shares a key', () => {
   });
 });
 
+describe('a URL and its search parameters', () => {
+  test('follow the documented grammar', () => {
+    expect(textOf(new URL('x:a'), new URLSearchParams({ a: '1' }))).toBe(
+      'URL(3"x:a){}URLSearchParams(3"a=1){}',
+    );
+  });
+
+  test('share an entry with an equal one, and not with their text or another order', () => {
+    let calls = 0;
+    const count = wrapSync(() => ++calls, { cache: new MemoryCache() });
+    const urls = [new URL('x:a'), new URL('x:a'), 'x:a', new URL('x:a#b')];
+    const queries = ['a=1&b=2', '?a=1&b=2', 'b=2&a=1'].map((text) => new URLSearchParams(text));
+    expect([...urls, ...queries].map((value) => count(value))).toEqual([1, 1, 2, 3, 4, 4, 5]);
+  });
+});
+
 describe('what is no plain data', () => {
   class User {}
   class Users extends Map {}
@@ -130,7 +146,7 @@ describe('what is no plain data', () => {
     [Symbol('a')],
     [new User()],
     [new Users()],
-    [new URL('x:a')],
+    [new (class Link extends URL {})('x:a')],
     [{ [Symbol('a')]: 1 }],
   ])('%o is refused, with its place and a request for key', async ([value]) => {
     expect(await failureOf(() => find(1, { list: [value] }))).toMatchObject({

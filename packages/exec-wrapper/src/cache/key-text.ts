@@ -77,6 +77,7 @@ function objectText(value: object, walk: Walk): string | undefined {
   } else if (type === 'Map' || type === 'Set') parts = each(value as Set<unknown>).sort();
   else if (type === 'Date') parts = each([+value]);
   else if (type === 'RegExp') parts = each([(value as RegExp).source, (value as RegExp).flags]);
+  else if (type === 'URL' || type === 'URLSearchParams') parts = each([(value as URL).toString()]);
   else return;
   return `${type}(${parts.join('')})${names.length > 0 ? fields(names) : '{}'}`;
 }
