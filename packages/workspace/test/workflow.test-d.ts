@@ -1,3 +1,4 @@
+import type { NameProblem } from '@pipeloom/shared/internal';
 import {
   defineStep,
   toFunction,
@@ -252,4 +253,12 @@ test('a result typed as any opens only what it must', () => {
   const workflow = start().addTask((b) => JSON.parse(b), { inputs: 'b', outputs: 'parsed' });
   expectTypeOf(resultOf(workflow).a).toEqualTypeOf<number>();
   expectTypeOf(resultOf(workflow).parsed).toBeAny();
+});
+
+test('a list of inputs with no `as const` is told so', () => {
+  const names = ['a', 'b'];
+  const wf = new Workflow<{ a: number; b: number }>();
+  // @ts-expect-error The names are not known.
+  wf.addTask((a: number, b: number) => a + b, { inputs: names, outputs: 'sum' });
+  expectTypeOf<NameProblem<{ a: number }, typeof names>>().toExtend<`${string}add "as const".`>();
 });

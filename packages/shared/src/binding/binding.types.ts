@@ -128,7 +128,9 @@ type Sources<Names> = Names extends string
 export type NameProblem<W, Inputs> =
   IsOpen<W> extends true
     ? never
-    : Say<'The workspace has no "', Exclude<Sources<Inputs>, keyof W | '*'>, '" at this task.'>;
+    : string extends Sources<Inputs>
+      ? 'The names in "inputs" are typed as string. Write them in place, or add "as const".'
+      : Say<'The workspace has no "', Exclude<Sources<Inputs>, keyof W | '*'>, '" at this task.'>;
 
 /** The sentence for `Outputs` that pick a name which `Result` lacks. */
 export type PickProblem<Result, Outputs> =
