@@ -12,7 +12,7 @@ import {
   zip,
 } from '@pipeloom/streams';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { line, pass, range, recorder, until } from './support.js';
 
 // A plain function is called from a stream's own tight loop. Behind `withContext`, it takes the general path.
@@ -167,4 +167,63 @@ test('hand-written streams that serve each other agree with those that are sched
     }),
     { seed: 7, numRuns: 40 },
   );
+});
+
+describe('plain functions in a row', () => {
+  // They are fused only while their items are cheap, as all are when the clock stands still.
+  beforeEach(() => void vi.spyOn(performance, 'now').mockReturnValue(performance.now()));
+  afterEach(() => vi.restoreAllMocks());
+
+  const logged = (log, name, fn) => (n) => (log.push(`${name} ${n}`), fn(n));
+
+  test('take a cheap item all the way before the next', async () => {
+    const log = [];
+    await pass(range(2000), map(logged(log, 'map', asItIs)), filter(logged(log, 'filter', asItIs)));
+    expect(log.slice(-4)).toEqual(['map 1998', 'filter 1998', 'map 1999', 'filter 1999']);
+  });
+
+  test('make no further call after an abort', async () => {
+    const [log, stop] = [[], new AbortController()];
+    const abortAt = (n) => (n === 1500 && stop.abort('enough'), n);
+    const streams = [map(asItIs), map(logged(log, 'map', abortAt)), sink(logged(log, 'sink', asItIs))];
+    const run = line([source(range(2000)), ...streams]).run({}, { signal: stop.signal });
+    await expect(run).rejects.toBe('enough');
+    expect(log.slice(-2)).toEqual(['sink 1499', 'map 1500']);
+  });
+
+  test('agree with the general path', async () => {
+    const kinds = fc.constantFrom('map', 'map', 'filter', 'scan', 'reduce');
+    const rows = fc.record({
+      streams: fc.array(fc.tuple(kinds, fc.constantFrom(2, 97, 700, Infinity)), {
+        minLength: 1,
+        maxLength: 10,
+      }),
+      capacity: fc.constantFrom(1, 7, 256, Infinity),
+      thrower: fc.nat(12),
+      throwOn: fc.nat(1500),
+    });
+    const through = async ({ streams, capacity, thrower, throwOn }, step) => {
+      const all = [...streams, ['sink', 300]];
+      const calls = all.map(() => []);
+      const made = all.map(([kind, promiseEvery], i) =>
+        STREAMS[kind](step, (n, result) => {
+          const count = calls[i].push(n);
+          if (i === thrower && count === throwOn) throw 'thrown';
+          return count % promiseEvery === 0 ? Promise.resolve(result) : result;
+        }),
+      );
+      const run = line([source(range(1500)), ...made], { capacity }).run();
+      // How far the streams before a failure had read ahead is not fixed.
+      return run.then(
+        () => ({ calls }),
+        ({ cause, path }) => ({ cause, path, calls: calls.slice(thrower) }),
+      );
+    };
+    await fc.assert(
+      fc.asyncProperty(rows, async (row) => {
+        expect(await through(row, asItIs)).toEqual(await through(row, generally));
+      }),
+      { seed: 7, numRuns: 80 },
+    );
+  });
 });

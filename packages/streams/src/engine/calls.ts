@@ -7,6 +7,7 @@ import {
   type Scope,
 } from '@pipeloom/shared/internal';
 import { UNBOUNDED, type Inlet, type Link } from './connection.js';
+import { Fusion, type Role } from './fusion.js';
 import { Results, type Emit } from './results.js';
 import type { Runner, Stage } from './stage.js';
 
@@ -29,16 +30,11 @@ export interface Handling {
   readonly concurrency?: number | undefined;
   readonly ordered?: boolean | undefined;
   readonly emit: Emit;
-  /**
-   * The fast path: calls and emits up to `count` items that are known to fit, and stops at the first promise,
-   * which it gives back. Each stream has its own loop, since a shared one would pay a second indirect call per item.
-   */
-  readonly sweep?: Sweep | false;
+  /** Opens the fast path, which does the work of `emit` by itself. */
+  readonly role?: Role | false;
   /** Called at the normal end of the input. */
   end?(): void;
 }
-
-export type Sweep = (stage: Stage, call: Call, link: Link, count: number) => PromiseLike<unknown> | void;
 
 /** Runs a stream that makes one call for each item, and uses no promise until a call gives one. */
 export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
@@ -46,26 +42,26 @@ export function callEach(stage: Stage, call: Call, handling: Handling): Runner {
 }
 
 class Caller implements Runner {
+  readonly fusion: Fusion | undefined;
   readonly #stage: Stage;
   readonly #inlet: Inlet;
   readonly #call: Call;
   readonly #emit: Emit;
   readonly #end: Handling['end'];
-  readonly #sweep: Handling['sweep'];
   readonly #concurrency: number;
   readonly #results: Results;
   #index = 0;
 
-  constructor(stage: Stage, call: Call, { concurrency = 1, ordered = true, emit, sweep, end }: Handling) {
+  constructor(stage: Stage, call: Call, { concurrency = 1, ordered = true, emit, role, end }: Handling) {
     this.#stage = stage;
     this.#inlet = stage.ins[0]!;
     this.#call = call;
     this.#emit = emit;
     this.#end = end;
-    // An item on a feedback edge must be able to get ahead of the rest of a batch.
-    this.#sweep = this.#inlet.feedback.length === 0 && sweep;
     this.#concurrency = concurrency;
     this.#results = new Results(stage, ordered);
+    // An item on a feedback edge must be able to get ahead of the rest of a batch.
+    if (role && this.#inlet.feedback.length === 0) this.fusion = new Fusion(stage, call, role, this.#results);
   }
 
   pump(): void {
@@ -82,10 +78,10 @@ class Caller implements Runner {
       if (!link || stage.busy >= this.#concurrency) return;
       if (allowed <= 0 && (allowed = this.#allowance()) <= 0) return;
       const count = Math.min(link.length, stage.credit);
-      const room = this.#sweep && results.open === 0 ? (stage.outs[0]?.room() ?? count) : 0;
-      if (room > 0) this.#sweepLocked(link, Math.min(count, room));
-      // Several connections take turns item by item.
-      else this.#callSome(link, inlet.links.length > 1 ? 1 : Math.min(count, allowed));
+      if (results.open > 0 || !this.fusion?.sweep(link, count)) {
+        // Several connections take turns item by item.
+        this.#callSome(link, inlet.links.length > 1 ? 1 : Math.min(count, allowed));
+      }
       const taken = link.release();
       allowed -= taken;
       if (!stage.spend(taken)) return results.emitFinished(this.#emit);
@@ -113,19 +109,6 @@ class Caller implements Runner {
       room + (this.#concurrency < Infinity ? this.#concurrency - 1 : stage.busy) - this.#results.open;
     if (allowed <= 0 && !stage.blockedOn) for (const outlet of outs) outlet.wait();
     return allowed;
-  }
-
-  // The user's function may read from a neighbouring connection, which could move the items.
-  #sweepLocked(link: Link, count: number): void {
-    const { store } = link;
-    const outlet = this.#stage.outs[0] ?? store;
-    store.locked = outlet.locked = true;
-    try {
-      const promise = (this.#sweep as Sweep)(this.#stage, this.#call, link, count);
-      if (promise) this.#results.expect(promise, store.items[link.head - 1], this.#index++);
-    } finally {
-      store.locked = outlet.locked = false;
-    }
   }
 
   /** Makes up to `count` calls, and stops early at a result that has to wait for its turn. */

@@ -14,6 +14,8 @@ export interface Waits {
 export interface Runner {
   /** Does what can be done now. It may be called when there is nothing to do. */
   pump(): void;
+  /** Its fast path, which the stream before it may join to its own. */
+  readonly fusion?: object | undefined;
   /** Emits what was finished before a failure. It does not throw. */
   salvage?(): void;
   /** Cleans up after a stop or a failure. The promise that it gives is awaited, or else all tracked work. */
@@ -99,6 +101,11 @@ export class Stage implements Owner, Job {
       if (this.stopped) this.#controller.abort(this.host.stopReason());
     }
     return this.#stepScope;
+  }
+
+  /** Whether its latest items were as cheap as can be told. */
+  get brisk(): boolean {
+    return this.#stride === MAX_STRIDE;
   }
 
   wake(): void {

@@ -1,5 +1,4 @@
-import { isThenable } from '@pipeloom/shared/internal';
-import { callEach, type Sweep } from '../engine/calls.js';
+import { callEach } from '../engine/calls.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
 import type { ItemFor, ItemStep } from './step.types.js';
@@ -20,26 +19,6 @@ export function filter(test: unknown, options?: MapOptions): Transformer<unknown
   return calling('filter', test, options, { rules: MAP_RULES }, (stage, call, plain) => {
     const outlet = stage.outs[0]!;
     const emit = (kept: unknown, item: unknown): boolean => !kept || outlet.offer(item);
-    return callEach(stage, call, { concurrency, ordered, emit, sweep: plain && sweep });
+    return callEach(stage, call, { concurrency, ordered, emit, role: plain && 'filter' });
   });
 }
-
-const sweep: Sweep = (stage, call, link, count) => {
-  const outlet = stage.outs[0]!;
-  const { items } = link.store;
-  const kept = outlet.items;
-  let { head } = link;
-  let { tail } = outlet;
-  try {
-    for (const end = head + count; head < end && stage.running;) {
-      const item = items[head++];
-      const verdict = call(item);
-      if (verdict === false) continue;
-      if (verdict !== true && isThenable(verdict)) return verdict;
-      if (verdict) kept[tail++] = item;
-    }
-  } finally {
-    link.head = head;
-    outlet.tail = tail;
-  }
-};

@@ -1,5 +1,6 @@
-import { invalidDefinition, isThenable, privateCopy } from '@pipeloom/shared/internal';
-import { callEach, type Call, type Sweep } from '../engine/calls.js';
+import { invalidDefinition, privateCopy } from '@pipeloom/shared/internal';
+import { callEach } from '../engine/calls.js';
+import type { Tally } from '../engine/fusion.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, type NameOptions } from './built-in.js';
 
@@ -17,37 +18,18 @@ export function fold<T, Total>(
   const emitsEach = kind === 'scan';
   return calling(kind, fn, options, {}, (stage, call, plain) => {
     const outlet = stage.outs[0]!;
-    let total: unknown;
-    let index = 0;
-    let seeded = false;
-    const next: Call = takesNumbersOnly(fn) ? (sofar, item) => call(sofar, item) : call;
-    const sweep: Sweep = (stage, _, link, count) => {
-      const { items } = link.store;
-      // What the loop reads and writes is in local variables, which a call cannot change.
-      const [add, out] = [next, emitsEach ? outlet : undefined];
-      let { head } = link;
-      let sofar = total;
-      let place = index;
-      try {
-        for (const end = head + count; head < end && stage.running;) {
-          sofar = add(sofar, items[head++], place++);
-          if (typeof sofar !== 'number' && isThenable(sofar)) return sofar;
-          out?.put(sofar);
-        }
-        total = sofar;
-      } finally {
-        link.head = head;
-        index = place;
-      }
-    };
-    const runner = callEach(stage, (item) => next(total, item, index++), {
-      emit: (result) => ((total = result), !emitsEach || outlet.offer(result)),
-      sweep: plain && sweep,
-      end: () => emitsEach || outlet.put(total),
+    const add: Tally['add'] = takesNumbersOnly(fn) ? (total, item) => call(total, item) : call;
+    const tally: Tally = { total: undefined, index: 0, emitsEach, add };
+    const runner = callEach(stage, (item) => add(tally.total, item, tally.index++), {
+      emit: (result) => ((tally.total = result), !emitsEach || outlet.offer(result)),
+      role: plain && tally,
+      end: () => emitsEach || outlet.put(tally.total),
     });
+    let seeded = false;
     return {
+      fusion: runner.fusion,
       pump() {
-        if (!seeded) [total, seeded] = [privateCopy(seed), true];
+        if (!seeded) [tally.total, seeded] = [privateCopy(seed), true];
         runner.pump();
       },
     };

@@ -1,6 +1,5 @@
 import type { OutputOf } from '@pipeloom/shared';
-import { isThenable } from '@pipeloom/shared/internal';
-import { callEach, type Sweep } from '../engine/calls.js';
+import { callEach } from '../engine/calls.js';
 import type { Transformer } from '../streams/ports.types.js';
 import { calling, MAP_RULES, type MapOptions } from './built-in.js';
 import type { ItemFor, ItemStep } from './step.types.js';
@@ -24,25 +23,7 @@ export function map(step: unknown, options?: MapOptions): Transformer<unknown, u
       concurrency,
       ordered,
       emit: (result) => outlet.offer(result),
-      sweep: plain && sweep,
+      role: plain && 'map',
     });
   });
 }
-
-const sweep: Sweep = (stage, call, link, count) => {
-  const outlet = stage.outs[0]!;
-  const from = link.store.items;
-  const to = outlet.items;
-  let { head } = link;
-  let { tail } = outlet;
-  try {
-    for (const end = head + count; head < end && stage.running;) {
-      const result = call(from[head++]);
-      if (typeof result !== 'number' && isThenable(result)) return result;
-      to[tail++] = result;
-    }
-  } finally {
-    link.head = head;
-    outlet.tail = tail;
-  }
-};
