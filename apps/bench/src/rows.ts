@@ -14,4 +14,5 @@ export const ROWS: Record<string, () => Promise<{ row: Row }>> = {
   demo: () => import('./rows/demo.js'),
   queue: () => import('./rows/queue.js'),
   threads: () => import('./rows/threads.js'),
+  'thread-call': () => import('./rows/thread-call.js'),
 };

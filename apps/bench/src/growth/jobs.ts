@@ -16,9 +16,10 @@ export interface GrowthJob {
 const next = (n: number): number => n + 1;
 const upTo = (size: number): number[] => Array.from({ length: size }, (_, i) => i);
 
-function chainOfTasks(wf: Workflow, size: number): Workflow {
+async function runTasks(size: number, concurrency?: number): Promise<number> {
+  const wf = new Workflow({ concurrency });
   for (const i of upTo(size)) wf.addTask(next, { inputs: `n${i}`, outputs: `n${i + 1}` });
-  return wf;
+  return (await wf.run({ n0: 0 }))[`n${size}`];
 }
 
 export const GROWTH_JOBS: Record<string, GrowthJob> = {
@@ -48,14 +49,12 @@ export const GROWTH_JOBS: Record<string, GrowthJob> = {
       return (await wf.run({ n: upTo(100) })).n[0]!;
     },
   },
-  tasks: {
-    size: 1000,
-    run: async (size) => (await chainOfTasks(new Workflow(), size).run({ n0: 0 }))[`n${size}`],
-  },
+  tasks: { size: 1000, run: runTasks },
+  // A workflow of 1,000 tasks is gone before the garbage collector moves it. From 10,000 on, none is.
+  'more tasks': { size: 10_000, run: runTasks },
   'tasks, with concurrency': {
     size: 1000,
-    run: async (size) =>
-      (await chainOfTasks(new Workflow({ concurrency: 8 }), size).run({ n0: 0 }))[`n${size}`],
+    run: (size) => runTasks(size, 8),
   },
   'names, each task given all': {
     size: 1000,
