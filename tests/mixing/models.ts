@@ -69,8 +69,12 @@ export function nest(names, leaf) {
   };
 }
 
-/** An observer that keeps `kind path` for each event, by type. */
+/** An observer that keeps `kind path` for each event that opens or closes a step, by type. */
 export function recorder() {
   const seen = { start: [], end: [], error: [] };
-  return { seen, onEvent: ({ type, kind, path }) => seen[type]?.push(`${kind} ${path.join('/')}`) };
+  return {
+    seen,
+    onEvent: ({ type, kind, path, suppressed }) =>
+      suppressed || seen[type]?.push(`${kind} ${path.join('/')}`),
+  };
 }
