@@ -61,11 +61,11 @@ export function calling<S>(
   kind: string,
   step: unknown,
   options: NameOptions | undefined,
-  shape: Shape,
+  shape: Omit<Shape, 'step'>,
   start: (stage: Stage, call: Call, plain: boolean) => Runner,
 ): S {
   const definition = definitionOf(step, kind);
-  return builtIn(kind, options, { ...shape, step: definition }, (stage) => {
+  return builtIn(kind, options, { step: definition, ...shape }, (stage) => {
     const call = callerOf(definition, stage);
     return start(stage, call, call === definition.fn && !definition.async);
   });

@@ -74,18 +74,17 @@ export class Wiring {
 
   #node(name: string, part: number | undefined, ins: readonly PortSpec[], outs: readonly PortSpec[]): Node {
     const graph = this.#graph;
-    const node: Node = {
+    const node: Node & { ins: object } = {
       name,
-      ins: byName(ins, (_, port) => ({
-        get [HANDLE]() {
-          return { graph, name, part, ins, node, port };
-        },
-      })),
+      ins: {},
       outs: byName(outs, (_, port) => ({
         pipe: (to: unknown, options?: PipeOptions) => this.#connect(part, port, to, options),
       })),
       pipe: (to, options) => this.#connect(part, this.#sole(name, outs, 'outs'), to, options),
     };
+    node.ins = byName(ins, (_, port) =>
+      Object.defineProperty({}, HANDLE, { value: { graph, name, part, ins, node, port } }),
+    );
     return Object.defineProperty(node, HANDLE, { value: { graph, name, part, ins, node } });
   }
 
