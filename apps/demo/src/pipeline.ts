@@ -1,6 +1,5 @@
 import {
   causeOf,
-  flatMap,
   map,
   port,
   reduce,
@@ -10,9 +9,8 @@ import {
   validate,
   type OutputOf,
 } from '@pipeloom/streams';
-import { CsvError } from 'csv-parse';
 import { Assess } from './assess.js';
-import { csvFailure, csvParser, recordReader } from './file/records.js';
+import { recordReader, type RawRecord } from './file/records.js';
 import type { Table } from './file/table.js';
 import { Strike } from './strike.js';
 import { addToTotals, noTotals, type Reject, type Totals } from './totals.js';
@@ -23,9 +21,9 @@ export type Assessor = typeof Assess | ((strike: Strike) => Promise<OutputOf<typ
 /**
  * A stream graph: it holds a few hundred records at a time, whatever the size of the file.
  *
- *     text → cells → records ┬→ count → rows
- *                            └→ validate ┬ ok → assess → add up → totals
- *                                        └ failed → onReject
+ *     text → records ┬→ count → rows
+ *                    └→ validate ┬ ok → assess → add up → totals
+ *                                └ failed → onReject
  */
 export async function analyse(
   { layout, body }: Table,
@@ -38,9 +36,8 @@ export async function analyse(
     outs: { rows: port<number>(), totals: port<Totals>() },
   });
 
-  const records = wf.ins.text
-    .pipe(through<string, string[]>(() => csvParser(layout)))
-    .pipe(flatMap(recordReader(layout)));
+  const { parser, explain } = recordReader(layout);
+  const records = wf.ins.text.pipe(through<string, RawRecord>(parser));
   records.pipe(reduce((count: number) => count + 1, 0)).pipe(wf.outs.rows);
 
   const checked = records.pipe(validate(Strike));
@@ -55,8 +52,7 @@ export async function analyse(
   );
 
   const { rows, totals } = await wf.run({ text: body }).catch((error: unknown) => {
-    const cause = causeOf(error);
-    throw cause instanceof CsvError ? csvFailure(cause, layout) : cause;
+    throw explain(causeOf(error));
   });
   return { rows: rows[0]!, totals: totals[0]! };
 }

@@ -113,6 +113,11 @@ describe('a file as a spreadsheet saves it', () => {
     expect([rows, rejects.map(({ line }) => line)]).toEqual([3, [6, 8]]);
   });
 
+  test('quotes that belong to a cell are text', async () => {
+    const file = saved(`${HEADER}"""A"", or\r\n""B""",Minor,1\n12" strip,Minor,2\n`);
+    expect(await reportOf(file)).toMatchObject({ rows: 2, rejected: 0, totalCost: 3 });
+  });
+
   test('a cost that is no plain number is never read as one', async () => {
     const costs = ['', '0x10', 'Infinity', '1e999', '$5', '"1,000"', '1,000', '12abc'];
     const report = await reportOf(saved(HEADER + costs.map((cost) => `A,None,${cost}\n`).join('')));
@@ -162,7 +167,17 @@ test.for([
   [
     'a quote that is never closed',
     () => [saved(`${HEADER}A,None,0\n"B,None,0\n`)],
-    /line \d+ .*never closed/,
+    /on line 3 .*never closed/,
+  ],
+  [
+    'an open quote far above the end of a CRLF file',
+    () => [saved(`${HEADER}"A\r\nB",None,0\r\n"C,None,0\r\n${'D,None,1\r\n'.repeat(9)}`)],
+    /on line 4 .*never closed/,
+  ],
+  [
+    'a stray quote that runs on to a later cell in quotes',
+    () => [saved(`${HEADER}"A,Minor,1\nB,Minor,2\n"C",Minor,4\n`)],
+    /on line 2 .*never closed/,
   ],
   ['an endless row', () => [saved(`${HEADER}"${'x'.repeat(2e6)}`)], /over 1 MB/],
   ['an unknown flag', () => ['--jsno'], /--jsno/],

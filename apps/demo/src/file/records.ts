@@ -1,4 +1,4 @@
-import { parse, type CsvError, type Parser } from 'csv-parse';
+import { CsvError, parse, type Options, type Parser } from 'csv-parse';
 import type { Layout } from './table.js';
 import { FileError } from './text.js';
 
@@ -15,50 +15,53 @@ export interface RawRecord {
 // Bounds the memory that a quote with no end can take.
 const MAX_RECORD_BYTES = 1_000_000;
 
-/** Splits the text below the header into rows of cells. Empty rows are kept, so that lines can be counted. */
-export function csvParser({ delimiter }: Layout): Parser {
-  return parse({
-    delimiter,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    relax_column_count: true,
-    relax_quotes: true,
-    ltrim: delimiter !== '\t',
-    max_record_size: MAX_RECORD_BYTES,
-  });
-}
-
-/** A failure of the parser, in the terms of the file. */
-export function csvFailure({ code, lines }: CsvError, { line }: Layout): FileError {
-  const where = `${code === 'CSV_MAX_RECORD_SIZE' ? 'A row of over 1 MB' : 'A row'} at or before line ${line + Number(lines)}`;
-  return new FileError(`${where} cannot be read. Look for a quote (") that is never closed.`);
-}
-
-/** Gives the function that turns one file's rows, in order, into records. An empty row gives none. */
-export function recordReader({
-  at,
-  delimiter,
-  width,
-  line: headerLine,
-}: Layout): (cells: string[]) => RawRecord[] {
+/** Parses one file's text below the header. `explain` puts a failure of the parser in the terms of the file. */
+export function recordReader({ at, delimiter, width, line: headerLine }: Layout): {
+  parser(): Parser;
+  explain(error: unknown): unknown;
+} {
+  // Lines are counted here, since the parser takes a CRLF between quotes for two.
   let next = headerLine + 1;
-  return (cells) => {
-    const line = next++;
-    for (const cell of cells) next += cell.match(/\r\n?|\n/g)?.length ?? 0;
+
+  function toRecord({ record: cells, raw }: { record: string[]; raw: string }): RawRecord | undefined {
+    const line = next;
+    for (const cell of cells) {
+      const breaks = cell.match(/\r\n?|\n/g)?.length ?? 0;
+      // A stray quote runs on to the next one in the file, and would swallow the rows between.
+      if (breaks > 0 && !raw.includes(`"${cell.replaceAll('"', '""')}"`)) throw unreadable('The row', line);
+      next += breaks;
+    }
+    next++;
     const filled = cells.findLastIndex((cell) => cell.trim() !== '') + 1;
-    if (filled === 0) return [];
+    if (filled === 0) return undefined;
     const text = (column: number): string => cells[column]?.trim() ?? '';
     const cost = delimiter === ';' ? withDecimalPoint(text(at.cost), line) : text(at.cost);
-    return [
-      {
-        line,
-        damage: text(at.damage),
-        cost,
-        airport: text(at.airport),
-        extraCells: Math.max(0, filled - width),
-      },
-    ];
+    const extraCells = Math.max(0, filled - width);
+    return { line, damage: text(at.damage), cost, airport: text(at.airport), extraCells };
+  }
+
+  return {
+    parser: () =>
+      parse({
+        delimiter,
+        record_delimiter: ['\r\n', '\n', '\r'],
+        relax_column_count: true,
+        relax_quotes: true,
+        ltrim: delimiter !== '\t',
+        max_record_size: MAX_RECORD_BYTES,
+        raw: true,
+        // The parser's types do not know that `raw` changes what a record is.
+        on_record: toRecord as unknown as Options['on_record'],
+      }),
+    explain: (error) =>
+      error instanceof CsvError
+        ? unreadable(error.code === 'CSV_MAX_RECORD_SIZE' ? 'The row of over 1 MB' : 'The row', next)
+        : error,
   };
 }
+
+const unreadable = (row: string, line: number): FileError =>
+  new FileError(`${row} on line ${line} cannot be read. Look for a quote (") that is never closed.`);
 
 // Spreadsheets save with semicolons where the comma is the decimal mark, and a point may group thousands.
 function withDecimalPoint(cost: string, line: number): string {
