@@ -1,13 +1,15 @@
 import { effectOfCall, isLogCall } from '../knowledge/effects.js';
+import { visitsFirstArgument } from '../knowledge/iterators.js';
 import { editsFirstArgument, editsReceiver } from '../knowledge/mutators.js';
 import { isDiscarded } from '../syntax/usage.js';
 import { callBuiltInFunction } from './built-in-functions.js';
 import { callBuiltInMethod } from './built-in-methods.js';
+import { valuesIn } from './contents.js';
 import { callUnseen } from './functions.js';
 import type { Machine } from './machine.js';
 import { importModule } from './modules.js';
 import { callPipeloom } from './nested-steps.js';
-import { across, isUndefined, textOf, type External, type Site, type Value } from './values.js';
+import { across, isUndefined, textOf, UNKNOWN, type External, type Site, type Value } from './values.js';
 
 /** Calls a global, or something from a package, by what is known of its name. */
 export function callExternal(
@@ -34,7 +36,14 @@ export function callExternal(
   const effect = effectOfCall(source, path, count, site.node.type === 'NewExpression');
   if (effect) m.report(effect, site);
   if (editsFirstArgument(source, path)) for (const atom of args[0] ?? []) m.mayEdit(atom, site);
-  callUnseen(m, args, site);
+  if (visitsFirstArgument(source, path) && !m.loading) {
+    const [collection = [], visitor = []] = args;
+    const functions = visitor.filter(({ kind }) => kind === 'function');
+    m.call(functions, UNKNOWN, [across(collection, valuesIn), UNKNOWN, collection], site);
+    callUnseen(m, args.slice(2), site);
+  } else {
+    callUnseen(m, args, site);
+  }
   if (m.loading && /^(memoize|once)$/.test(path) && args[0]) return args[0];
   return [{ ...callee, path: `${path}()`, outer: m.loading, given: [] }];
 }

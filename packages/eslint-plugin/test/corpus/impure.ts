@@ -143,6 +143,8 @@ export const impure: Record<string, (string | [body: string, before: string])[]>
     'undeclared = 1;',
   ],
   editsInput: [
+    ['_.forEach(items, (item) => { item.seen = true; });', 'import _ from "lodash";'],
+    ['return { a: mapValues(order, (list) => list.sort()) };', 'import { mapValues } from "lodash-es";'],
     'order.total = 1;',
     'order.lines[0].count++;',
     'delete order.id;',

@@ -208,6 +208,10 @@ export const pure: (string | [body: string, before: string])[] = [
   ],
   ['return { a: lists.sort(items) };', 'import * as R from "ramda"; const lists = { ...R };'],
 
+  // Visitors of copies
+  ['_.forEach(_.cloneDeep(items), (item) => { item.seen = true; });', 'import _ from "lodash";'],
+  ['return { a: _.mapValues(_.groupBy(items, "kind"), (list) => list.sort()) };', 'import _ from "lodash";'],
+
   // Shadowed globals
   'const fetch = (key) => order[key]; return { a: fetch("a") };',
   'const console = { log: (x) => x }; console.log(text);',
