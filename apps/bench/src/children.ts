@@ -1,4 +1,4 @@
-import type { ChildProcess } from 'node:child_process';
+import { spawnSync, type ChildProcess } from 'node:child_process';
 
 /** The child's next message. Rejects if it ends first. */
 export function nextMessage<T>(child: ChildProcess): Promise<T> {
@@ -12,4 +12,12 @@ export function nextMessage<T>(child: ChildProcess): Promise<T> {
       resolve(message as T);
     });
   });
+}
+
+/**
+ * The cores of a shared machine slow down independently, so contenders are only comparable on the same one. This
+ * moves the main thread alone, and leaves the compiler's and the collector's free. Without `taskset` it does nothing.
+ */
+export function keepToFirstCore({ pid }: ChildProcess): void {
+  spawnSync('taskset', ['--pid', '--cpu-list', '0', String(pid)]);
 }

@@ -1,7 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
-import { nextMessage } from './children.js';
+import { keepToFirstCore, nextMessage } from './children.js';
 import type { Timing } from './contender.process.js';
 import { ROWS } from './rows.js';
 
@@ -20,7 +20,7 @@ export interface Comparison {
   readonly unit: string;
   readonly size: number;
   readonly noPeers?: boolean | undefined;
-  /** `ratio` is how many times as fast as this contender the first one is. */
+  /** `ratio` is how many times as fast as this contender the first one is, compared round by round. */
   readonly contenders: readonly { name: string; ns: number; ratio: number; target?: number | undefined }[];
 }
 
@@ -34,6 +34,7 @@ export async function compare(name: string, { runs, scale }: Method): Promise<Co
       const child = fork(new URL('contender.process.js', import.meta.url), [name, contender]);
       entrants.push({ name: contender, child, times: [] });
       await nextMessage(child);
+      if (!row.parallel) keepToFirstCore(child);
     }
     let expected: unknown;
     for (let run = 0; run <= runs; run++) {
@@ -53,13 +54,15 @@ export async function compare(name: string, { runs, scale }: Method): Promise<Co
     const connected = entrants.map(({ child }) => child).filter((child) => child.connected);
     await Promise.all(connected.map((child) => (child.disconnect(), once(child, 'exit'))));
   }
-  const nsOf = ({ times }: { times: number[] }): number =>
-    (times.toSorted((a, b) => a - b)[runs >> 1]! * 1e6) / size;
-  const contenders = entrants.map((entrant) => ({
-    name: entrant.name,
-    ns: nsOf(entrant),
-    ratio: nsOf(entrant) / nsOf(entrants[0]!),
-    target: row.targets[entrant.name],
+  const contenders = entrants.map(({ name: contender, times }) => ({
+    name: contender,
+    ns: (median(times) * 1e6) / size,
+    ratio: median(times.map((ms, run) => ms / entrants[0]!.times[run]!)),
+    target: row.targets[contender],
   }));
   return { name, work: row.work, unit: row.unit, size, noPeers: row.noPeers, contenders };
+}
+
+function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
 }

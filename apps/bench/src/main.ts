@@ -20,7 +20,9 @@ if (!chosen.every((name) => known.includes(name))) {
 // A check only shows that the contenders agree, so it is as small as can be.
 const method: Method = values.check ? { runs: 1, scale: 0.001 } : { runs: 11, scale: 1 };
 const machine = `Node ${process.versions.node}, ${availableParallelism()} cores, ${cpus()[0]?.model.trim()}`;
-console.log(`${machine}. Median of ${method.runs}. A ratio is that line's time over the first line's.\n`);
+console.log(
+  `${machine}. Median of ${method.runs}. A ratio is that line's time over the first line's, round by round.\n`,
+);
 
 const rows: Comparison[] = [];
 for (const name of chosen.filter((each) => each !== 'growth')) {

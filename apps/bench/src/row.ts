@@ -14,6 +14,8 @@ export interface Row {
   readonly size: number;
   /** How many times as fast as each of these peers the first contender should be. */
   readonly targets: Readonly<Record<string, number>>;
+  /** Set when the work is spread over threads or processes, which need every core. */
+  readonly parallel?: true;
   /** Set when every contender is Pipeloom, so that no line is a win or a loss. */
   readonly noPeers?: true;
   /** Pipeloom comes first. */

@@ -3,7 +3,7 @@ import { Readable, Transform, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { airportName, severityOf } from '@pipeloom/demo/assess';
 import { readCommandLine } from '@pipeloom/demo/command-line';
-import { csvParser, recordReader, type RawRecord } from '@pipeloom/demo/file/records';
+import { recordReader, type RawRecord } from '@pipeloom/demo/file/records';
 import { openTable, type Table } from '@pipeloom/demo/file/table';
 import { analyse } from '@pipeloom/demo/pipeline';
 import { Strike } from '@pipeloom/demo/strike';
@@ -43,14 +43,12 @@ function onRecords(job: Analyse): Row['contenders'][string] {
 
 // The same parser, schema and rules, joined by hand, with a Map for the cache.
 const withNodeStreams: Analyse = async ({ layout, body }, onReject) => {
-  const read = recordReader(layout);
   const places = new Map<string, string>();
   const totals = noTotals();
   let rows = 0;
   await pipeline(
     Readable.from(body),
-    csvParser(layout),
-    new Transform({ objectMode: true, transform: (cells: string[], _, done) => done(null, read(cells)[0]) }),
+    recordReader(layout).parser(),
     new Transform({
       objectMode: true,
       transform(record: RawRecord, _, done) {

@@ -53,6 +53,7 @@ export const row: Row = {
   work: `trivial calls through Redis to 2 worker processes, ${CALLS_AT_ONCE} at once`,
   unit: 'call',
   size: 5000,
+  parallel: true,
   targets: { 'BullMQ by hand': 0.9, 'BullMQ, events alone': 0.9 },
   contenders: {
     Pipeloom: served('pipeloom', (connection) => onQueue<typeof double>(QUEUE, { connection })),

@@ -23,6 +23,7 @@ export const row: Row = {
   work: 'a trivial call to a thread and back, one at a time',
   unit: 'call',
   size: 3000,
+  parallel: true,
   targets: {},
   noPeers: true,
   contenders: { 'a plain call': onThread(), 'one that can abort': onThread(60_000) },

@@ -14,6 +14,7 @@ export const row: Row = {
   work: 'a map with about 5 ms of CPU per item',
   unit: 'item',
   size: 200,
+  parallel: true,
   targets: { 'the main thread': 1.7 },
   contenders: {
     'Pipeloom, 2 threads': async () => {
