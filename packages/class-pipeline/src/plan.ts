@@ -104,5 +104,6 @@ function findPipe(statics: Statics, name: string, isolation: Isolation | undefin
     refuse('whose cache cannot make a key of all the data. Give the pipe "inputs", or the cache a "key".');
   }
   const run = pipe.binding ? boundStage(name, pipe, isolation) : functionStage(name, pipe.definition);
-  return { ...pipe, name, holder, member, run };
+  // Not a spread: its copies differ in shape, and every run reads these.
+  return { kind: pipe.kind, definition: pipe.definition, binding: pipe.binding, name, holder, member, run };
 }

@@ -34,49 +34,51 @@ export function functionStage(name: string, definition: Definition): Stage {
   const { fn, async } = definition;
   if (!fn) return general;
 
-  const finish = async (pending: Promise<unknown>, run: PipelineRun, scope: Scope): Promise<void> => {
+  const finish = async (pending: Promise<unknown>, run: PipelineRun, outer: Scope): Promise<void> => {
     try {
       run.add(name, await pending);
     } catch (thrown) {
-      throw pipeFailure(thrown, scope);
+      throw pipeFailure(thrown, childScope(outer, name));
     }
   };
   const declaresContext = fn.length > 1;
-  // The fast path for a plain function that nobody observes: it makes no closure, and no context that goes unused.
+  // The fast path for a plain function that nobody observes: it makes no closure, and no scope that goes unused.
   return (run, outer) => {
     if (outer.observer || (async && outer.sync)) return general(run, outer);
-    const scope = childScope(outer, name);
     try {
-      const result = fn(dataOf(run), declaresContext ? contextOf(scope) : new LazyContext(scope));
-      if (isThenable(result)) return finish(waitFor(result, scope), run, scope);
+      const context = declaresContext ? contextOf(childScope(outer, name)) : new LazyContext(outer, name);
+      const result = fn(dataOf(run), context);
+      if (isThenable(result)) return finish(waitFor(result, outer), run, outer);
       run.add(name, result);
     } catch (thrown) {
-      throw pipeFailure(thrown, scope);
+      throw pipeFailure(thrown, childScope(outer, name));
     }
   };
 }
 
 /** For a function that shows no second parameter, but may have a default or a rest one. */
 class LazyContext implements StepContext {
-  readonly #scope: Scope;
+  readonly #outer: Scope;
+  readonly #name: string;
 
-  constructor(scope: Scope) {
-    this.#scope = scope;
+  constructor(outer: Scope, name: string) {
+    this.#outer = outer;
+    this.#name = name;
   }
 
   get signal(): AbortSignal {
-    return signalOf(this.#scope);
+    return signalOf(this.#outer);
   }
 
   get path(): string[] {
-    return pathOf(this.#scope);
+    return pathOf(this[SCOPE]);
   }
 
   get jobId(): string | undefined {
-    return this.#scope.run.jobId;
+    return this.#outer.run.jobId;
   }
 
   get [SCOPE](): Scope {
-    return this.#scope;
+    return childScope(this.#outer, this.#name);
   }
 }
