@@ -73,7 +73,7 @@ const withNodeStreams: Analyse = async ({ layout, body }, onReject) => {
 };
 
 export const row: Row = {
-  work: 'the demo: parse, validate, assess and add up CSV records',
+  work: 'parse, validate, assess and add up CSV records',
   unit: 'record',
   size: 1_000_000,
   targets: {},
