@@ -188,3 +188,32 @@ test("the digest is Node's SHA-256 of UTF-16BE, at every length of padding", () 
       createHash('sha256').update(Buffer.from(text, 'utf16le').swap16()).digest('hex'),
     );
 });
+
+test('a small graph with a huge text is refused after few visits', async () => {
+  let visits = 0;
+  let graph = {
+    get leaf() {
+      return ++visits && 1;
+    },
+  };
+  for (let i = 0; i < 60; i++) graph = [graph, graph];
+  const cached = wrap(() => 1, { cache: new MemoryCache() });
+  await expect(cached(graph)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  expect(visits).toBeLessThan(5000);
+});
+
+test('in a long key, shared objects and cycles give the text that separate ones give', async () => {
+  let calls = 0;
+  const cached = wrap(() => ++calls, { cache: new MemoryCache() });
+  const padding = 'x'.repeat(20_000);
+  const ring = () => {
+    const first = { name: 'first', next: { name: 'second' } };
+    first.next.next = first;
+    return first;
+  };
+  const [shared, first] = [{ a: [1] }, ring()];
+  expect(await cached(padding, shared, shared, first, first.next)).toBe(1);
+  expect(await cached(padding, { a: [1] }, { a: [1] }, ring(), ring().next)).toBe(1);
+  expect(await cached([padding, shared, shared, first, first.next])).toBe(2);
+  expect(await cached([padding, { a: [1] }, { a: [1] }, ring(), ring().next])).toBe(2);
+});

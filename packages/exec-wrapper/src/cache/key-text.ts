@@ -7,11 +7,17 @@ import { formatField, isRecord, MAX_DEPTH, preview, type Values } from '@pipeloo
 /** The longest text. An object that is reached twice is written twice, so a small graph can give a huge one. */
 const MAX_LENGTH = 2 ** 24;
 
+/** Past this length, objects' texts are kept for their next visit, so that such a graph is refused quickly. */
+const KEEP_TEXTS_AFTER = 2 ** 14;
+
 /** Where a walk is, and how much it may still write. */
 interface Walk {
   readonly open: object[];
   readonly trail: (string | number)[];
   room: number;
+  /** How many references back it has written. A text that holds one is right in one place only. */
+  cycles: number;
+  texts?: Map<unknown, string>;
 }
 
 /** The texts of `values`, one after another. `label` names the list in errors. */
@@ -21,7 +27,8 @@ export function keyText(values: readonly unknown[], label: string): string {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     text +=
-      primitiveText(value) ?? write(value, i, (walk ??= { open: [], trail: [label], room: MAX_LENGTH }));
+      primitiveText(value) ??
+      write(value, i, (walk ??= { open: [], trail: [label], room: MAX_LENGTH, cycles: 0 }));
   }
   if (text.length > MAX_LENGTH) throw tooLong();
   return text;
@@ -35,12 +42,15 @@ function primitiveText(value: unknown): string | undefined {
 }
 
 function write(value: unknown, step: string | number, walk: Walk): string {
-  const simple = primitiveText(value);
-  spend(walk, simple?.length ?? 2);
-  if (simple) return simple;
-  const { open, trail } = walk;
+  const known = primitiveText(value) ?? walk.texts?.get(value);
+  spend(walk, known?.length ?? 2);
+  if (known) return known;
+  const { open, trail, cycles } = walk;
   const cycle = open.lastIndexOf(value as object);
-  if (cycle >= 0) return `^${open.length - cycle},`;
+  if (cycle >= 0) {
+    walk.cycles++;
+    return `^${open.length - cycle},`;
+  }
   if (open.push(value as object) > MAX_DEPTH) throw refusal(`data nested more than ${MAX_DEPTH} levels deep`);
   trail.push(step);
   const text = typeof value === 'object' ? objectText(value!, walk) : undefined;
@@ -50,6 +60,8 @@ function write(value: unknown, step: string | number, walk: Walk): string {
   }
   open.pop();
   trail.pop();
+  if (walk.cycles === cycles && MAX_LENGTH - walk.room > KEEP_TEXTS_AFTER)
+    (walk.texts ??= new Map()).set(value, text);
   return text;
 }
 
